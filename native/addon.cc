@@ -1,0 +1,16 @@
+#include <napi.h>
+
+#include "dm/bindings.h"
+#include "pmda/bindings.h"
+
+namespace {
+
+Napi::Object init(Napi::Env env, Napi::Object exports) {
+  exports["dm"] = dm::bindings(env);
+  exports["pmda"] = pmda::bindings(env);
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(pcp_dmstats, init)

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "dm/area_lines.h"
+#include "dm/task.h"
+
+namespace dm {
+
+struct RegionPlan {
+  uint32_t id;
+  AreaLines lines;
+};
+
+struct DevicePlan {
+  DeviceAddress address;
+  // The reply to @stats_list that `regions` was made from.
+  std::string regionList;
+  std::vector<RegionPlan> regions;
+  // Where this device's numbers lie among those of the whole plan.
+  size_t offset = 0;
+  size_t length = 0;
+};
+
+struct StatsPlan {
+  explicit StatsPlan(std::vector<DevicePlan> plans);
+
+  std::vector<DevicePlan> devices;
+  size_t length = 0;
+};
+
+// A device's outcome is one of these, or an errno.
+enum Outcome : int32_t { kRead = 0, kLate = -1, kRegionsChanged = -2, kNotUnderstood = -3 };
+
+struct StatsReading {
+  explicit StatsReading(std::shared_ptr<const StatsPlan> statsPlan);
+
+  const std::shared_ptr<const StatsPlan> plan;
+  // While a device's outcome is kLate, a thread may still write its values and its text.
+  std::vector<std::atomic<int32_t>> outcomes;
+  const std::unique_ptr<uint64_t[]> values;
+  // The new region list, or the start of the reply that was not understood.
+  std::vector<std::string> texts;
+};
+
+std::shared_ptr<const StatsReading> readStats(std::shared_ptr<const StatsPlan> plan, std::chrono::milliseconds timeout);
+
+}  // namespace dm

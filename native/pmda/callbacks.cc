@@ -1,0 +1,176 @@
+#include "pmda/callbacks.h"
+
+#include <cstring>
+#include <optional>
+
+#include "js_values.h"
+#include "pmda/fetch_result.h"
+
+namespace pmda {
+namespace {
+
+struct Session {
+  Bridge& bridge;
+  // libpcp_pmda borrows these until it has sent them.
+  std::optional<FetchResult> result;
+  std::string text;
+};
+
+Session* session = nullptr;
+
+struct IndomProfile {
+  pmInDom indom;
+  bool included;
+  std::vector<int32_t> exceptions;
+};
+
+Napi::Value toProfileEntry(Napi::Env env, const IndomProfile& profile) {
+  auto entry = Napi::Object::New(env);
+  entry["indom"] = profile.indom;
+  entry["included"] = profile.included;
+  entry["exceptions"] = toTypedArray(env, profile.exceptions);
+  return entry;
+}
+
+int onFetch(int count, pmID* list, Result** result, pmdaExt* ext) {
+  const std::vector<pmID> pmids(list, list + count);
+  const pmProfile* profile = ext->e_prof;
+  const bool included = profile == nullptr || profile->state == PM_PROFILE_INCLUDE;
+  std::vector<IndomProfile> indoms;
+  for (int index = 0; profile != nullptr && index < profile->profile_len; index++) {
+    const pmInDomProfile& entry = profile->profile[index];
+    indoms.push_back({entry.indom, entry.state == PM_PROFILE_INCLUDE,
+                      std::vector<int32_t>(entry.instances, entry.instances + entry.instances_len)});
+  }
+  return session->bridge.ask(
+      "fetch",
+      [pmids, included, indoms](Napi::Env env, Napi::Object request) {
+        request["pmids"] = toTypedArray(env, pmids);
+        request["included"] = included;
+        request["profiles"] = toArray(env, indoms, toProfileEntry);
+      },
+      [&](Napi::Value columns) { *result = session->result.emplace(pmids, columns.As<Napi::Array>()).get(); });
+}
+
+void onResultSent(Result*) { session->result.reset(); }
+
+int onDescribe(pmID pmid, pmDesc* descriptor, pmdaExt*) {
+  return session->bridge.ask(
+      "describe", [pmid](Napi::Env, Napi::Object request) { request["pmid"] = pmid; },
+      [&](Napi::Value value) {
+        const auto answer = value.As<Napi::Object>();
+        descriptor->pmid = pmid;
+        descriptor->type = toInt32(answer.Get("type"));
+        descriptor->indom = toUint32(answer.Get("indom"));
+        descriptor->sem = toInt32(answer.Get("semantics"));
+        const uint32_t units = toUint32(answer.Get("units"));
+        static_assert(sizeof descriptor->units == sizeof units);
+        std::memcpy(&descriptor->units, &units, sizeof units);
+      });
+}
+
+// libpcp frees each part. A lookup gets back only the half that it did not give.
+pmInResult* toInstanceResult(pmInDom indom, const std::vector<int32_t>& numbers, const std::vector<std::string>& names,
+                             bool withNumbers, bool withNames) {
+  auto result = allocate<pmInResult>(1);
+  auto numberList = allocate<int>(numbers.size());
+  auto nameList = allocate<char*>(numbers.size());
+  std::copy(numbers.begin(), numbers.end(), numberList.get());
+  std::vector<Malloced<char>> copies;
+  for (size_t index = 0; withNames && index < numbers.size(); index++) {
+    const std::string& name = names.at(index);
+    name.copy(copies.emplace_back(allocate<char>(name.size() + 1)).get(), name.size());
+  }
+  for (size_t index = 0; index < copies.size(); index++) nameList.get()[index] = copies[index].release();
+  result->indom = indom;
+  result->numinst = static_cast<int>(numbers.size());
+  if (withNumbers) result->instlist = numberList.release();
+  if (withNames) result->namelist = nameList.release();
+  return result.release();
+}
+
+int onInstances(pmInDom indom, int number, char* name, pmInResult** result, pmdaExt*) {
+  const bool byNumber = number != static_cast<int>(PM_IN_NULL);
+  const auto byName = name != nullptr && !byNumber ? std::optional<std::string>(name) : std::nullopt;
+  return session->bridge.ask(
+      "instances",
+      [=](Napi::Env, Napi::Object request) {
+        request["indom"] = indom;
+        if (byNumber) request["number"] = number;
+        if (byName) request["name"] = *byName;
+      },
+      [&](Napi::Value value) {
+        const auto answer = value.As<Napi::Object>();
+        const auto numbers = answer.Get("numbers").As<Napi::Int32Array>();
+        *result = toInstanceResult(indom, {numbers.Data(), numbers.Data() + numbers.ElementLength()},
+                                   fromArray(answer.Get("names"), toUtf8), !byNumber, !byName);
+      });
+}
+
+int onText(int id, int type, char** text, pmdaExt*) {
+  return session->bridge.ask(
+      "text",
+      [=](Napi::Env, Napi::Object request) {
+        request["id"] = static_cast<uint32_t>(id);
+        request["subject"] = type & PM_TEXT_PMID ? "metric" : "indom";
+        request["oneLine"] = (type & PM_TEXT_ONELINE) != 0;
+      },
+      [&](Napi::Value answer) {
+        session->text = toUtf8(answer);
+        *text = session->text.data();
+      });
+}
+
+const char* labelLevel(int type) {
+  if (type & PM_LABEL_INSTANCES) return "instances";
+  if (type & PM_LABEL_ITEM) return "item";
+  if (type & PM_LABEL_CLUSTER) return "cluster";
+  if (type & PM_LABEL_INDOM) return "indom";
+  return type & PM_LABEL_DOMAIN ? "domain" : "context";
+}
+
+int onLabels(int id, int type, pmLabelSet** result, pmdaExt*) {
+  std::vector<std::pair<uint32_t, std::string>> labels;
+  const int status = session->bridge.ask(
+      "labels",
+      [=](Napi::Env, Napi::Object request) {
+        request["id"] = static_cast<uint32_t>(id);
+        request["level"] = labelLevel(type);
+      },
+      [&](Napi::Value answer) {
+        labels = fromArray(answer, [](Napi::Value value) {
+          const auto set = value.As<Napi::Object>();
+          return std::pair(toUint32(set.Get("instance")), toUtf8(set.Get("json")));
+        });
+      });
+  if (status < 0 || labels.empty()) return status;
+
+  auto sets = allocate<pmLabelSet>(labels.size());
+  pmLabelSet* set = sets.get();
+  for (const auto& [instance, json] : labels) {
+    pmLabelSet* parsed = nullptr;
+    // Labels that libpcp refuses cost only their own instance.
+    if (pmdaAddLabels(&parsed, "%s", json.c_str()) >= 0 && parsed != nullptr) {
+      pmdaAddLabelFlags(parsed, type);
+      *set = *Malloced<pmLabelSet>(parsed);
+    }
+    (set++)->inst = instance;
+  }
+  *result = sets.release();
+  return static_cast<int>(labels.size());
+}
+
+}  // namespace
+
+void setCallbacks(pmdaInterface& dispatch, Bridge& bridge) {
+  session = new Session{bridge, std::nullopt, {}};
+  auto& callbacks = dispatch.version.seven;
+  callbacks.fetch = onFetch;
+  callbacks.desc = onDescribe;
+  callbacks.instance = onInstances;
+  callbacks.text = onText;
+  callbacks.label = onLabels;
+  pmdaSetResultCallBack(&dispatch, onResultSent);
+}
+
+}  // namespace pmda
