@@ -1,0 +1,48 @@
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { setting } from '../pmda/index.js';
+import type { Subtree } from './pmns.js';
+import { attempt, type Outcome } from './tool.js';
+
+const patienceMs = 20_000;
+const pollMs = 100;
+
+function pminfo(...args: string[]): Promise<Outcome> {
+  return attempt(join(setting('PCP_BIN_DIR'), 'pminfo'), args);
+}
+
+async function state(): Promise<{ pid: number; reloads: number } | undefined> {
+  const { output } = await pminfo('-f', 'pmcd.pid', 'pmcd.sighups');
+  const [pid, reloads] = [...output.matchAll(/^\s+value (\d+)$/gm)].map(([, value]) => Number(value));
+  return pid && reloads !== undefined ? { pid, reloads } : undefined;
+}
+
+export async function pmcdRuns(): Promise<boolean> {
+  return (await state()) !== undefined;
+}
+
+/** Has pmcd, if it runs, read pmcd.conf and the name space again, and waits until it has. */
+export async function reloadPmcd(): Promise<void> {
+  const before = await state();
+  if (!before) return;
+  process.kill(before.pid, 'SIGHUP');
+  for (const deadline = Date.now() + patienceMs; Date.now() < deadline; await sleep(pollMs)) {
+    if (((await state())?.reloads ?? 0) > before.reloads) return;
+  }
+  throw new Error('pmcd did not read its configuration again: restart it');
+}
+
+/** Whether the agent describes its metrics through pmcd. Values are not asked for: a host may rightly have none. */
+export async function agentAnswers(domain: number, subtrees: readonly Subtree[]): Promise<boolean> {
+  // A root whose names change at run time may have none yet.
+  const mayBeEmpty = subtrees.some(({ pmid }) => pmid !== undefined);
+  for (const deadline = Date.now() + patienceMs; Date.now() < deadline; await sleep(pollMs)) {
+    const described = await pminfo('-d', ...subtrees.map(({ root }) => root));
+    const { output } = await pminfo('-f', 'pmcd.agent.status');
+    const status = new RegExp(`inst \\[${domain} or .*\\] value (\\d+)`).exec(output)?.[1];
+    if (status === '0' && (mayBeEmpty || (described.ok && !described.output.includes('pmLookupDesc')))) return true;
+    // 1 is "not ready yet"; anything else is an agent that pmcd has given up.
+    if (status !== '0' && status !== '1') return false;
+  }
+  return false;
+}

@@ -1,0 +1,52 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, symlinkSync, writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { replaceableThrough } from '../../src/install/ownership.js';
+import { copyProgram } from '../../src/install/program.js';
+import { launcherScript } from '../../src/install/scripts.js';
+import { scratch } from './scratch.js';
+
+test('copies hoisted and indirect dependencies, without links, loose modes or what only builds', () => {
+  const folder = scratch({
+    'node_modules/app/package.json': '{"dependencies": {"hoisted": "1", "node-addon-api": "8"}}',
+    'node_modules/app/dist/main.js': '',
+    'node_modules/app/config/rules': '',
+    'node_modules/app/build/Release/pcp_dmstats.node': '',
+    'node_modules/app/build/Release/addon.o': '',
+    'node_modules/hoisted/package.json': '{"dependencies": {"linked": "1"}}',
+    'elsewhere/package.json': '{"dependencies": {"hoisted": "1"}}',
+  });
+  symlinkSync('../elsewhere', `${folder}/node_modules/linked`);
+  chmodSync(`${folder}/node_modules/app/dist/main.js`, 0o666);
+  copyProgram(`${folder}/node_modules/app`, `${folder}/copy`);
+
+  const listing = execFileSync('find', [`${folder}/copy`, '!', '-type', 'd', '-printf', '%y %m %P\n']).toString();
+  expect(listing.trim().split('\n').sort()).toEqual([
+    'f 644 build/Release/pcp_dmstats.node',
+    'f 644 config/rules',
+    'f 644 dist/main.js',
+    'f 644 node_modules/hoisted/node_modules/linked/package.json',
+    'f 644 node_modules/hoisted/package.json',
+    'f 644 package.json',
+  ]);
+});
+
+test('says how to build a package that has no addon', () => {
+  expect(() => copyProgram(scratch(), scratch())).toThrow('npm run build');
+});
+
+test("the launcher keeps its name, passes its arguments on and ignores the caller's NODE_OPTIONS", () => {
+  const entry = "it's here/main.cjs";
+  const folder = scratch({ [entry]: 'console.log(process.argv0, ...process.execArgv, ...process.argv.slice(2))' });
+  const launcher = `${folder}/pmdadm`;
+  writeFileSync(launcher, launcherScript(process.execPath, ['--no-warnings'], `${folder}/${entry}`), { mode: 0o755 });
+  const output = execFileSync(launcher, ['-d', '129'], { env: { NODE_OPTIONS: '--require=/missing' } });
+  expect(output.toString()).toBe(`${launcher} --no-warnings -d 129\n`);
+});
+
+test('sees that others could replace a node in a loose folder, but not the system shell', () => {
+  const folder = scratch({ node: '' });
+  chmodSync(folder, 0o777);
+  expect(replaceableThrough(`${folder}/node`)).toContain(folder);
+  expect(replaceableThrough('/bin/sh')).toBeUndefined();
+});
