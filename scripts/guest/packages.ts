@@ -1,0 +1,40 @@
+import { createHash } from 'node:crypto';
+import { cpSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { downloadPackages } from './apt.js';
+import { cached } from './cache.js';
+import type { Guest } from './guest.js';
+import { hostCommand } from './host-command.js';
+
+/**
+ * Gives the guest Debian packages that would start services or alter boot on the host, such as lvm2. Their files, and
+ * those of dependencies that the host lacks, go into the throwaway layer. No package script runs.
+ */
+export async function unpackPackages(guest: Guest, names: readonly string[]): Promise<void> {
+  // What must be fetched depends on what the host has, so that is part of the key.
+  const installed = hostCommand('dpkg-query', ['-W', '-f', '${Package} ${db:Status-Status}\n']);
+  const missing = names.filter((name) => !installed.split('\n').includes(`${name} installed`));
+  if (missing.length === 0) return;
+  const key = createHash('sha256').update(`${missing.join()}\n${installed}`).digest('hex').slice(0, 16);
+  const archives = cached(`packages-${key}`, (folder) => fetchArchives(missing, folder));
+
+  const name = basename(archives);
+  cpSync(archives, join(guest.folder, '.guest', name), { recursive: true });
+  await guest.sh(`
+    for archive in /out/.guest/${name}/*.tar; do tar -xf "$archive" -C / --keep-directory-symlink; done
+    ldconfig
+  `);
+}
+
+function fetchArchives(names: readonly string[], folder: string): void {
+  console.error(`guest: downloading ${names.join(', ')}`);
+  const files = downloadPackages(folder, (apt) => {
+    const plan = apt('apt-get', 'install', '--simulate', '--no-install-recommends', ...names);
+    return plan.match(/(?<=^Inst )\S+/gm) ?? [];
+  });
+  for (const file of files) {
+    // Decompressing is slow under emulation.
+    hostCommand('sh', ['-c', 'dpkg-deb --fsys-tarfile "$0" >"$0.tar"', file]);
+    rmSync(file);
+  }
+}

@@ -1,0 +1,15 @@
+import type { Guest } from './guest.js';
+
+/** Starts the real pmcd, with only the agents that PCP's own scripts and reports need. */
+export async function startPmcd(guest: Guest): Promise<void> {
+  await guest.sh(
+    String.raw`
+      install -d -o "$PCP_USER" -g "$PCP_GROUP" "$PCP_RUN_DIR"
+      sed -Ei '/^(root|pmcd|linux|proc)\s/b; /^\w+\s+[0-9]+\s/d' "$PCP_PMCDCONF_PATH"
+      rm -f "$PCP_PMDAS_DIR"/*/.NeedInstall
+      "$PCP_RC_DIR/pmcd" start
+      pmcd_wait -t 60
+    `,
+    { timeoutSeconds: 300 },
+  );
+}
