@@ -8,7 +8,7 @@ export async function startPmcd(guest: Guest): Promise<void> {
       sed -Ei '/^(root|pmcd|linux|proc)\s/b; /^\w+\s+[0-9]+\s/d' "$PCP_PMCDCONF_PATH"
       rm -f "$PCP_PMDAS_DIR"/*/.NeedInstall
       "$PCP_RC_DIR/pmcd" start
-      pmcd_wait -t 60
+      "$PCP_BINADM_DIR/pmcd_wait" -t 60
     `,
     { timeoutSeconds: 300 },
   );
