@@ -7,6 +7,12 @@ export async function startPmcd(guest: Guest): Promise<void> {
       install -d -o "$PCP_USER" -g "$PCP_GROUP" "$PCP_RUN_DIR"
       sed -Ei '/^(root|pmcd|linux|proc)\s/b; /^\w+\s+[0-9]+\s/d' "$PCP_PMCDCONF_PATH"
       rm -f "$PCP_PMDAS_DIR"/*/.NeedInstall
+
+      # The rc script would do this merge too, with a hundred processes.
+      cd "$PCP_VAR_DIR/pmns"
+      rm -f root .NeedRebuild
+      "$PCP_BINADM_DIR/pmnsmerge" root_{root,pmcd,linux,proc} root
+
       "$PCP_RC_DIR/pmcd" start
       "$PCP_BINADM_DIR/pmcd_wait" -t 60
     `,
