@@ -4,6 +4,7 @@
 
 #include "js_values.h"
 #include "pmda/connection.h"
+#include "pmda/session.h"
 
 namespace pmda {
 namespace {
@@ -18,6 +19,10 @@ void connect(const Napi::CallbackInfo& info) {
 
 void answer(const Napi::CallbackInfo& info) {
   if (connection != nullptr) connection->bridge().answer(toUint32(info[0]), info[1]);
+}
+
+void announceNewNames(const Napi::CallbackInfo&) {
+  if (session != nullptr) session->hasNewNames = true;
 }
 
 Napi::Value parseUnits(const Napi::CallbackInfo& info) {
@@ -64,6 +69,7 @@ Napi::Object bindings(Napi::Env env) {
   auto exports = Napi::Object::New(env);
   exports["connect"] = Napi::Function::New<connect>(env);
   exports["answer"] = Napi::Function::New<answer>(env);
+  exports["announceNewNames"] = Napi::Function::New<announceNewNames>(env);
   exports["parseUnits"] = Napi::Function::New<parseUnits>(env);
   exports["setting"] = Napi::Function::New<setting>(env);
   exports["errorCodes"] = errorCodes(env);

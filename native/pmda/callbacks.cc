@@ -4,19 +4,10 @@
 #include <optional>
 
 #include "js_values.h"
-#include "pmda/fetch_result.h"
+#include "pmda/session.h"
 
 namespace pmda {
 namespace {
-
-struct Session {
-  Bridge& bridge;
-  // libpcp_pmda borrows these until it has sent them.
-  std::optional<FetchResult> result;
-  std::string text;
-};
-
-Session* session = nullptr;
 
 struct IndomProfile {
   pmInDom indom;
@@ -49,7 +40,11 @@ int onFetch(int count, pmID* list, Result** result, pmdaExt* ext) {
         request["included"] = included;
         request["profiles"] = toArray(env, indoms, toProfileEntry);
       },
-      [&](Napi::Value columns) { *result = session->result.emplace(pmids, columns.As<Napi::Array>()).get(); });
+      [&](Napi::Value columns) {
+        FetchResult& built = session->result.emplace(pmids, columns.As<Napi::Array>());
+        if (session->hasNewNames.exchange(false)) built.flagNewNames();
+        *result = built.get();
+      });
 }
 
 void onResultSent(Result*) { session->result.reset(); }
@@ -162,14 +157,20 @@ int onLabels(int id, int type, pmLabelSet** result, pmdaExt*) {
 
 }  // namespace
 
+Session* session = nullptr;
+
 void setCallbacks(pmdaInterface& dispatch, Bridge& bridge) {
-  session = new Session{bridge, std::nullopt, {}};
+  session = new Session{bridge, std::nullopt, {}, {false}};
   auto& callbacks = dispatch.version.seven;
   callbacks.fetch = onFetch;
   callbacks.desc = onDescribe;
   callbacks.instance = onInstances;
   callbacks.text = onText;
   callbacks.label = onLabels;
+  callbacks.store = onStore;
+  callbacks.pmid = onPmid;
+  callbacks.name = onNames;
+  callbacks.children = onChildren;
   pmdaSetResultCallBack(&dispatch, onResultSent);
 }
 

@@ -36,6 +36,12 @@ FetchResult::FetchResult(const std::vector<pmID>& pmids, Napi::Array columns)
   }
 }
 
+// pmcd sets the time itself, and reads an agent's news from the first byte of this field.
+void FetchResult::flagNewNames() {
+  const unsigned char flags = PMCD_NAMES_CHANGE | PMCD_LABEL_CHANGE;
+  std::memcpy(&result_->timestamp, &flags, sizeof flags);
+}
+
 pmValueSet* FetchResult::valueSet(Napi::Value value) {
   if (value.IsNumber()) {
     auto* set = reserve<pmValueSet>(sizeof(pmValueSet));

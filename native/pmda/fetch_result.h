@@ -15,6 +15,7 @@ class FetchResult {
   FetchResult(const std::vector<pmID>& pmids, Napi::Array columns);
 
   Result* get() { return result_; }
+  void flagNewNames();
 
  private:
   template <typename Value>

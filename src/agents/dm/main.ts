@@ -1,0 +1,3 @@
+import { launch } from '../../pmda/launch.js';
+
+launch({ name: 'dm', domain: 129 }, async () => (await import('./agent.js')).agent);

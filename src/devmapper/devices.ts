@@ -1,0 +1,100 @@
+import { readFileSync } from 'node:fs';
+import { constants } from 'node:os';
+import { dm, type DeviceAddress } from '../native/dm.js';
+import { printable } from './names.js';
+import { sameElements } from './same-elements.js';
+
+export interface Device extends DeviceAddress {
+  /** MAJOR:MINOR */
+  readonly number: string;
+  readonly name: string;
+  readonly uuid: string;
+  /** The same object before and after the device is renamed. */
+  readonly identity: object;
+}
+
+export class DeviceMapperUnavailable extends Error {
+  constructor(readonly reason: 'no-driver' | 'not-root') {
+    super(
+      reason === 'no-driver'
+        ? 'this kernel has no device-mapper loaded: run "modprobe dm-mod"'
+        : 'only root may ask device-mapper: run as root',
+    );
+  }
+}
+
+interface Sighting {
+  readonly device: Device;
+  readonly kernelUuid: string;
+  readonly events: number;
+}
+
+function sight(fields: readonly string[], before: Sighting | undefined): Sighting {
+  const events = Number(fields[1]);
+  if (before && before.device.kernelName === fields[2] && before.kernelUuid === fields[3]) {
+    return before.events === events ? before : { ...before, events };
+  }
+  const [number, , kernelName, kernelUuid] = fields.map(detached) as [string, string, string, string];
+  // A rename raises the event count. A new device that took over the number starts again from 0.
+  const isRenamed = before?.kernelUuid ? before.kernelUuid === kernelUuid : before && events > before.events;
+  const [major, minor] = number.split(':').map(Number) as [number, number];
+  const identity = isRenamed ? before!.device.identity : {};
+  const device = {
+    number,
+    major,
+    minor,
+    kernelName,
+    name: printable(kernelName),
+    uuid: printable(kernelUuid),
+    identity,
+  };
+  return { device, kernelUuid, events };
+}
+
+async function listFields(): Promise<string> {
+  try {
+    return await dm.listDevices();
+  } catch (error) {
+    const { errno } = error as { errno?: number };
+    if (errno === constants.errno.ENODEV) throw new DeviceMapperUnavailable('no-driver');
+    if (errno === constants.errno.EACCES || errno === constants.errno.EPERM) {
+      throw new DeviceMapperUnavailable('not-root');
+    }
+    throw error;
+  }
+}
+
+/** Lists the kernel's devices. A device, and the list, stay the same object for as long as they do not change. */
+export class DeviceList {
+  private fields = '';
+  private sightings = new Map<string, Sighting>();
+  private devices: readonly Device[] = [];
+
+  async read(): Promise<readonly Device[]> {
+    const text = await listFields();
+    if (text === this.fields) return this.devices;
+    const fields = text.split('\0');
+    const sightings = new Map<string, Sighting>();
+    for (let at = 0; at + 4 < fields.length; at += 4) {
+      sightings.set(fields[at]!, sight(fields.slice(at, at + 4), this.sightings.get(fields[at]!)));
+    }
+    const devices = Array.from(sightings.values(), ({ device }) => device);
+    if (!sameElements(devices, this.devices)) this.devices = devices;
+    [this.fields, this.sightings] = [text, sightings];
+    return this.devices;
+  }
+}
+
+// V8 keeps a whole string alive for the sake of a slice of it, so each name would hold on to a list of all devices.
+function detached(slice: string): string {
+  return Buffer.from(slice, 'latin1').toString('latin1');
+}
+
+/** The device's length in sectors: 0 without a table, and undefined once it is gone. Never waits for a disk. */
+export function sectorsOf(device: Device): bigint | undefined {
+  try {
+    return BigInt(readFileSync(`/sys/dev/block/${device.number}/size`, 'latin1'));
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,34 @@
+import { constants } from 'node:os';
+import { getSystemErrorName } from 'node:util';
+import { Outcome, type NativeFault } from '../native/dm.js';
+import type { Device } from './devices.js';
+
+const EXCERPT_LENGTH = 200;
+
+/** Why a device that exists has no values in a reading. */
+export interface Fault {
+  readonly device: Device;
+  readonly kind: 'error' | 'timeout';
+  readonly message: string;
+}
+
+export class NotUnderstood extends Error {
+  constructor(what: string, reply: string) {
+    super(`cannot understand the kernel's ${what}: ${JSON.stringify(reply.slice(0, EXCERPT_LENGTH))}`);
+  }
+}
+
+export function errorOn(device: Device, error: unknown): Fault {
+  return { device, kind: 'error', message: `${device.name}: ${(error as Error).message}` };
+}
+
+/** Undefined for a device that has vanished, which is no fault. */
+export function faultOn(device: Device, { outcome, text }: Omit<NativeFault, 'index'>): Fault | undefined {
+  if (outcome === constants.errno.ENXIO) return undefined;
+  if (outcome === Outcome.late) {
+    return { device, kind: 'timeout', message: `${device.name}: no answer in time; is a device below it suspended?` };
+  }
+  if (outcome === Outcome.notUnderstood) return errorOn(device, new NotUnderstood('reply', text));
+  if (outcome === Outcome.regionsChanged) return errorOn(device, new Error('its regions changed at every attempt'));
+  return errorOn(device, new Error(`the kernel answered ${getSystemErrorName(-outcome)}`));
+}

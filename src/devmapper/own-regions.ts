@@ -1,0 +1,1 @@
+export const OWN_PROGRAM_ID = 'pcp-dmstats';

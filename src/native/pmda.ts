@@ -1,0 +1,132 @@
+import { addon } from './addon.js';
+
+export interface IndomProfile {
+  readonly indom: number;
+  /** Whether instances are wanted unless they are among the exceptions. */
+  readonly included: boolean;
+  readonly exceptions: Int32Array;
+}
+
+export interface FetchRequest {
+  readonly kind: 'fetch';
+  readonly pmids: Uint32Array;
+  /** Whether the instances of an indom without a profile are wanted. */
+  readonly included: boolean;
+  readonly profiles: readonly IndomProfile[];
+}
+
+export interface InstancesRequest {
+  readonly kind: 'instances';
+  readonly indom: number;
+  readonly number?: number;
+  readonly name?: string;
+}
+
+export interface TextRequest {
+  readonly kind: 'text';
+  readonly id: number;
+  readonly subject: 'metric' | 'indom';
+  readonly oneLine: boolean;
+}
+
+export interface LabelsRequest {
+  readonly kind: 'labels';
+  readonly id: number;
+  readonly level: 'context' | 'domain' | 'indom' | 'cluster' | 'item' | 'instances';
+}
+
+export interface StoreRequest {
+  readonly kind: 'store';
+  readonly values: readonly {
+    readonly pmid: number;
+    readonly instance: number;
+    readonly value: number | bigint | string;
+    /** PCP's type code, or -1 for a bare 32-bit word, whose sign only the descriptor can tell. */
+    readonly type: number;
+  }[];
+}
+
+export type NamesRequest =
+  | { readonly kind: 'pmid'; readonly name: string }
+  | { readonly kind: 'names'; readonly pmid: number }
+  | { readonly kind: 'children'; readonly name: string; readonly traverse: boolean };
+
+export type PmcdRequest =
+  | FetchRequest
+  | InstancesRequest
+  | TextRequest
+  | LabelsRequest
+  | StoreRequest
+  | NamesRequest
+  | { readonly kind: 'describe'; readonly pmid: number }
+  | { readonly kind: 'end' };
+
+export type NumberArray = Int32Array | Uint32Array | BigInt64Array | BigUint64Array | Float32Array | Float64Array;
+
+export interface Column {
+  readonly type: number;
+  readonly instances: Int32Array;
+  readonly values: NumberArray | readonly string[];
+}
+
+export interface Descriptor {
+  readonly type: number;
+  readonly indom: number;
+  readonly semantics: number;
+  readonly units: number;
+}
+
+export interface InstanceList {
+  readonly numbers: Int32Array;
+  readonly names: readonly string[];
+}
+
+export interface LabelSet {
+  readonly instance: number;
+  readonly json: string;
+}
+
+export interface NameList {
+  readonly names: readonly string[];
+  readonly leaves?: readonly boolean[];
+}
+
+/** A bare number is an error code, or 0 where the request has nothing to return. */
+export type Answer =
+  | number
+  | string
+  | Descriptor
+  | InstanceList
+  | NameList
+  | { readonly pmid: number }
+  | readonly LabelSet[]
+  | readonly (Column | number)[];
+
+export type ErrorName =
+  | 'PM_ERR_AGAIN'
+  | 'PM_ERR_APPVERSION'
+  | 'PM_ERR_BADSTORE'
+  | 'PM_ERR_GENERIC'
+  | 'PM_ERR_INDOM'
+  | 'PM_ERR_INST'
+  | 'PM_ERR_NAME'
+  | 'PM_ERR_NYI'
+  | 'PM_ERR_PERMISSION'
+  | 'PM_ERR_PMID'
+  | 'PM_ERR_TEXT'
+  | 'PM_ERR_TOOBIG'
+  | 'PM_ERR_TYPE'
+  | 'PM_ERR_VALUE';
+
+interface PmdaAddon {
+  connect(name: string, domain: number, logFile: string, handler: (id: number, request: PmcdRequest) => void): void;
+  answer(id: number, answer: Answer): void;
+  /** Tells clients, with the next fetch, to look the agent's names up again. */
+  announceNewNames(): void;
+  /** A pmUnits as its 32 bits. */
+  parseUnits(units: string): number | undefined;
+  setting(name: string): string | undefined;
+  readonly errorCodes: Readonly<Record<ErrorName, number>>;
+}
+
+export const pmda = addon.pmda as PmdaAddon;

@@ -1,0 +1,13 @@
+export type { Agent, ChangingFamilies } from './agent.js';
+export { PcpError, type ErrorName } from './errors.js';
+export { family, type Family, type Indom, type PluralFamily, type SingularFamily } from './family.js';
+export { health } from './health.js';
+export { helpOf } from './help.js';
+export type { Labels } from './labels.js';
+export { serve } from './launch.js';
+export { log } from './log.js';
+export { counter, fixed, gauge, text } from './metric.js';
+export type { ColumnWriter, Metric, MetricOptions, NumericType, NumericValue, Semantics, Units } from './metric.js';
+export { namespaceOf } from './namespace.js';
+export { shared, type FamilyHealth, type ReportFault, type Request } from './request.js';
+export { setting } from './setting.js';

@@ -1,0 +1,55 @@
+import { writeSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { pmda, type PmcdRequest } from '../native/pmda.js';
+import type { Agent } from './agent.js';
+import { codes, messageOf } from './errors.js';
+import { log } from './log.js';
+import type { Responder } from './responder.js';
+
+function fail(name: string, error: unknown): never {
+  writeSync(2, `pmda${name}: ${messageOf(error)}\n`);
+  process.exit(1);
+}
+
+async function startResponder(load: () => Promise<Agent>, domain: number): Promise<Responder> {
+  const [agent, { Responder }] = await Promise.all([load(), import('./responder.js')]);
+  return Responder.start({ ...agent, domain });
+}
+
+function connect(name: string, defaultDomain: number, load: () => Promise<Agent>): void {
+  const { values } = parseArgs({
+    options: { domain: { type: 'string', short: 'd' }, log: { type: 'string', short: 'l' } },
+  });
+  const domain = Number(values.domain ?? defaultDomain);
+  const handle = async (id: number, request: PmcdRequest): Promise<void> => {
+    // exit() would wait for a thread that is stuck on a hung disk, but the addon ends the process a second later.
+    if (request.kind === 'end') return void (pmda.answer(id, 0), process.exit(0));
+    const arrival = performance.now();
+    try {
+      pmda.answer(id, await (await responder).answer(request, arrival));
+    } catch (error) {
+      log.warn(`cannot answer a ${request.kind} request: ${messageOf(error)}`);
+      pmda.answer(id, codes.PM_ERR_AGAIN);
+    }
+  };
+  pmda.connect(`pmda${name}`, domain, values.log ?? `${name}.log`, (id, request) => void handle(id, request));
+  const responder = startResponder(load, domain).catch((error) => fail(name, error));
+  process.on('uncaughtException', (error) => log.warn(`uncaught: ${error?.stack ?? messageOf(error)}`));
+}
+
+/**
+ * Serves pmcd on standard input and output until it hangs up. pmcd waits only 3 s for a new agent, so this greets it
+ * first and calls `load` afterwards.
+ */
+export function launch({ name, domain }: Pick<Agent, 'name' | 'domain'>, load: () => Promise<Agent>): void {
+  try {
+    connect(name, domain, load);
+  } catch (error) {
+    fail(name, error);
+  }
+}
+
+/** Serves pmcd on standard input and output until it hangs up. */
+export function serve(agent: Agent): void {
+  launch(agent, () => Promise.resolve(agent));
+}
