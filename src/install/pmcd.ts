@@ -38,6 +38,8 @@ export async function agentAnswers(domain: number, subtrees: readonly Subtree[])
   const mayBeEmpty = subtrees.some(({ pmid }) => pmid !== undefined);
   for (const deadline = Date.now() + patienceMs; Date.now() < deadline; await sleep(pollMs)) {
     const described = await pminfo('-d', ...subtrees.map(({ root }) => root));
+    // pmcd does not start a dead agent again, so there is nothing to wait for.
+    if (described.output.includes('No PMCD agent')) return false;
     const { output } = await pminfo('-f', 'pmcd.agent.status');
     const status = new RegExp(`inst \\[${domain} or .*\\] value (\\d+)`).exec(output)?.[1];
     if (status === '0' && (mayBeEmpty || (described.ok && !described.output.includes('pmLookupDesc')))) return true;
