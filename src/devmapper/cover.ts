@@ -4,17 +4,19 @@ interface Choice {
   readonly sectors: bigint;
   readonly preferredSectors: bigint;
   readonly count: number;
+  readonly traffic: bigint;
   readonly idSum: number;
   readonly last?: { readonly region: Region; readonly before: Choice };
 }
 
-const NOTHING: Choice = { sectors: 0n, preferredSectors: 0n, count: 0, idSum: 0 };
+const NOTHING: Choice = { sectors: 0n, preferredSectors: 0n, count: 0, traffic: 0n, idSum: 0 };
 
 function isBetter(first: Choice, second: Choice): boolean {
   if (first.sectors !== second.sectors) return first.sectors > second.sectors;
   if (first.preferredSectors !== second.preferredSectors) return first.preferredSectors > second.preferredSectors;
   // Fewer regions split fewer requests in two.
-  return first.count !== second.count ? first.count < second.count : first.idSum < second.idSum;
+  if (first.count !== second.count) return first.count < second.count;
+  return first.traffic !== second.traffic ? first.traffic > second.traffic : first.idSum < second.idSum;
 }
 
 function endOf(region: Region): bigint {
@@ -31,8 +33,11 @@ function countEndingBy(sorted: readonly Region[], sector: bigint): number {
   return low;
 }
 
-/** The disjoint regions that cover the most sectors, in their order on the device. Ties go to `preferredProgram`. */
-export function bestCover(regions: readonly Region[], preferredProgram?: string): readonly Region[] {
+/**
+ * The disjoint regions that cover the most sectors, in their order on the device. Ties go to `preferredProgram`, then
+ * to fewer regions, then to those that have counted the most.
+ */
+export function bestCover(regions: readonly Region[], preferredProgram?: string, trafficOf: (region: Region) => bigint = () => 0n): readonly Region[] {
   if (regions.length <= 1) return regions;
   const sorted = regions.toSorted((first, second) => Number(endOf(first) - endOf(second)));
   const best = [NOTHING];
@@ -42,6 +47,7 @@ export function bestCover(regions: readonly Region[], preferredProgram?: string)
       sectors: before.sectors + region.length,
       preferredSectors: before.preferredSectors + (region.programId === preferredProgram ? region.length : 0n),
       count: before.count + 1,
+      traffic: before.traffic + trafficOf(region),
       idSum: before.idSum + region.id,
       last: { region, before },
     };

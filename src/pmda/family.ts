@@ -42,7 +42,6 @@ export interface Family {
 }
 
 export function family<Row>(declaration: PluralFamily<Row>): Family;
-// eslint-disable-next-line @typescript-eslint/unified-signatures -- with a union, Row is inferred as the array
 export function family<Row = undefined>(declaration: SingularFamily<Row>): Family;
 export function family(declaration: PluralFamily<unknown> | SingularFamily<unknown>): Family {
   const metrics = Object.entries(declaration.metrics).map(([name, declare]) => {

@@ -2,7 +2,7 @@ import { bestCover } from '../../../devmapper/cover.js';
 import type { Device } from '../../../devmapper/devices.js';
 import { groupsOf, type Group } from '../../../devmapper/groups.js';
 import { OWN_PROGRAM_ID } from '../../../devmapper/own-regions.js';
-import { Counter, isSameRegion, overlap, type Region } from '../../../devmapper/regions.js';
+import { Counter, COUNTERS, isSameRegion, overlap, type Region } from '../../../devmapper/regions.js';
 import { RegionCounts } from './region-counts.js';
 import { minus, plus, Series } from './series.js';
 
@@ -39,18 +39,22 @@ export class DeviceCounts {
     }
     const before = this.total?.values();
     this.adopt(device, listed, reading);
+    const sumsBefore = new Map(this.regions.map((counts) => [counts, counts.sum.slice(0, COUNTERS)]));
+    this.advanceRegions(values, words, offset);
     const members = this.coverOf(listed);
     const total = members.length > 0 ? new Series(device.name, device, members, { of: 'counters' }) : undefined;
-    const membersBefore = before && total?.values();
-    this.advanceRegions(values, words, offset);
-    if (total && before) total.raiseTo(this.handOver(total, plus(before, minus(total.values(), membersBefore!))));
+    if (total && before) {
+      const increase = members.reduce((sum, counts) => minus(sum, sumsBefore.get(counts)!), total.values());
+      total.raiseTo(this.handOver(total, plus(before, increase)));
+    }
     this.total = total;
     return true;
   }
 
   /** The counts of those of these regions that make the best disjoint cover. */
   coverOf(regions: readonly Region[]): RegionCounts[] {
-    return bestCover(regions, OWN_PROGRAM_ID).map((region) => this.byRegion.get(region)!);
+    const trafficOf = (region: Region): bigint => sectorsIn(this.byRegion.get(region)!.sum);
+    return bestCover(regions, OWN_PROGRAM_ID, trafficOf).map((region) => this.byRegion.get(region)!);
   }
 
   private adopt(device: Device, listed: readonly Region[], reading: number): void {
