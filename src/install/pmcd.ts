@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setting } from '../pmda/index.js';
@@ -6,6 +7,7 @@ import { attempt, type Outcome } from './tool.js';
 
 const patienceMs = 20_000;
 const pollMs = 100;
+const starts = 3;
 
 function pminfo(...args: string[]): Promise<Outcome> {
   return attempt(join(setting('PCP_BIN_DIR'), 'pminfo'), args);
@@ -33,12 +35,11 @@ export async function reloadPmcd(): Promise<void> {
 }
 
 /** Whether the agent describes its metrics through pmcd. Values are not asked for: a host may rightly have none. */
-export async function agentAnswers(domain: number, subtrees: readonly Subtree[]): Promise<boolean> {
+async function describes(domain: number, subtrees: readonly Subtree[]): Promise<boolean> {
   // A root whose names change at run time may have none yet.
   const mayBeEmpty = subtrees.some(({ pmid }) => pmid !== undefined);
   for (const deadline = Date.now() + patienceMs; Date.now() < deadline; await sleep(pollMs)) {
     const described = await pminfo('-d', ...subtrees.map(({ root }) => root));
-    // pmcd does not start a dead agent again, so there is nothing to wait for.
     if (described.output.includes('No PMCD agent')) return false;
     const { output } = await pminfo('-f', 'pmcd.agent.status');
     const status = new RegExp(`inst \\[${domain} or .*\\] value (\\d+)`).exec(output)?.[1];
@@ -47,4 +48,25 @@ export async function agentAnswers(domain: number, subtrees: readonly Subtree[])
     if (status !== '0' && status !== '1') return false;
   }
   return false;
+}
+
+/** On a busy host node can miss pmcd's few seconds for a new agent. A reload starts such an agent again. */
+export async function agentAnswers(domain: number, subtrees: readonly Subtree[]): Promise<boolean> {
+  for (let start = 1; !(await describes(domain, subtrees)); start++) {
+    console.warn(`The agent did not answer (try ${start} of ${starts}). pmcd.log ends:\n${logTail()}`);
+    if (start === starts) return false;
+    await reloadPmcd();
+  }
+  return true;
+}
+
+function logTail(): string {
+  const log = join(setting('PCP_LOG_DIR'), 'pmcd', 'pmcd.log');
+  const lines = existsSync(log) ? readFileSync(log, 'utf8').split('\n') : [];
+  // Each reload also logs the table of agents and the access rules, which would bury the cause.
+  const complaints = lines.filter((line) => /error|warning|cleanup|timeout|pmcd:/i.test(line));
+  return complaints
+    .slice(-4)
+    .map((line) => `  ${line}`)
+    .join('\n');
 }
