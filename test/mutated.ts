@@ -9,5 +9,7 @@ const pieces = fc.oneof(
 export function mutated(text: string) {
   return fc
     .array(fc.tuple(fc.nat(text.length), fc.nat(6), pieces), { minLength: 1, maxLength: 4 })
-    .map((edits) => edits.reduce((result, [at, cut, piece]) => result.slice(0, at) + piece + result.slice(at + cut), text));
+    .map((edits) =>
+      edits.reduce((result, [at, cut, piece]) => result.slice(0, at) + piece + result.slice(at + cut), text),
+    );
 }

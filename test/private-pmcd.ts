@@ -19,7 +19,9 @@ export interface HostedAgent {
 
 /** An agent whose `entry` is a TypeScript or JavaScript file. */
 export function hosted(agent: Agent, entry: string): HostedAgent {
-  const loader = entry.endsWith('.ts') ? ['--import', join(import.meta.dirname, '../node_modules/tsx/dist/loader.mjs')] : [];
+  const loader = entry.endsWith('.ts')
+    ? ['--import', join(import.meta.dirname, '../node_modules/tsx/dist/loader.mjs')]
+    : [];
   const preload = process.env.LD_PRELOAD ? ['/usr/bin/env', `LD_PRELOAD=${process.env.LD_PRELOAD}`] : [];
   return { ...agent, command: [...preload, process.execPath, ...loader, entry], roots: namespaceOf(agent) };
 }
@@ -135,7 +137,9 @@ export class PrivatePmcd {
     const own = `pmcd 2 dso pmcd_init ${setting('PCP_PMDAS_DIR')}/pmcd/pmda_pmcd.so\n`;
     writeFileSync(join(this.folder, 'pmcd.conf'), own + lines.join(''));
 
-    const roots = this.agents.flatMap(({ domain, roots }) => [...roots].map(([root, text]) => ({ domain, root, text })));
+    const roots = this.agents.flatMap(({ domain, roots }) =>
+      [...roots].map(([root, text]) => ({ domain, root, text })),
+    );
     const top = roots.map(({ domain, root, text }) => (text === '' ? `${root} ${domain}:*:*` : root));
     const ownNames = 'pmcd {\nnumagents 2:0:2\npid 2:0:23\nseqnum 2:0:24\npmlogger\n}\n';
     const loggers = 'pmcd.pmlogger {\nport 2:3:0\npmcd_host 2:3:1\narchive 2:3:2\nhost 2:3:3\n}\n';

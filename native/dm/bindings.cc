@@ -1,14 +1,15 @@
 #include "dm/bindings.h"
 
 #include "dm/control.h"
+#include "dm/events.h"
+#include "dm/queries.h"
 #include "dm/stats_reading.h"
+#include "dm/targets.h"
 #include "js_values.h"
 #include "threads/promise.h"
 
 namespace dm {
 namespace {
-
-using PlanHandle = std::shared_ptr<const StatsPlan>;
 
 DeviceAddress toAddress(Napi::Value value) {
   const auto device = value.As<Napi::Object>();
@@ -36,15 +37,26 @@ Napi::Value listDevicesJs(const Napi::CallbackInfo& info) {
   });
 }
 
-Napi::Value planStatsJs(const Napi::CallbackInfo& info) {
-  auto handle = std::make_unique<PlanHandle>(std::make_shared<StatsPlan>(fromArray(info[0], toDevicePlan)));
+template <typename Plan>
+Napi::Value toHandle(Napi::Env env, std::shared_ptr<const Plan> plan, size_t roughBytes) {
+  using Handle = std::shared_ptr<const Plan>;
   // The collector cannot see this memory, and would let old plans pile up.
-  const auto bytes = static_cast<int64_t>((*handle)->devices.size() * 2 * sizeof(DevicePlan));
-  Napi::MemoryManagement::AdjustExternalMemory(info.Env(), bytes);
-  return Napi::External<PlanHandle>::New(info.Env(), handle.release(), [bytes](Napi::Env env, PlanHandle* plan) {
-    const std::unique_ptr<PlanHandle> owned(plan);
-    Napi::MemoryManagement::AdjustExternalMemory(env, -bytes);
+  const auto bytes = static_cast<int64_t>(roughBytes);
+  Napi::MemoryManagement::AdjustExternalMemory(env, bytes);
+  return Napi::External<Handle>::New(env, new Handle(std::move(plan)), [bytes](Napi::Env finalEnv, Handle* handle) {
+    const std::unique_ptr<Handle> owned(handle);
+    Napi::MemoryManagement::AdjustExternalMemory(finalEnv, -bytes);
   });
+}
+
+template <typename Plan>
+std::shared_ptr<const Plan> fromHandle(Napi::Value handle) {
+  return *handle.As<Napi::External<std::shared_ptr<const Plan>>>().Data();
+}
+
+Napi::Value planStatsJs(const Napi::CallbackInfo& info) {
+  const auto plan = std::make_shared<const StatsPlan>(fromArray(info[0], toDevicePlan));
+  return toHandle(info.Env(), plan, plan->devices.size() * 2 * sizeof(DevicePlan));
 }
 
 // Copies the values of the devices that were read, and returns what went wrong with the others.
@@ -69,7 +81,7 @@ Napi::Value deliver(Napi::Env env, const StatsReading& reading, Napi::BigInt64Ar
 }
 
 Napi::Value readStatsJs(const Napi::CallbackInfo& info) {
-  const PlanHandle plan = *info[0].As<Napi::External<PlanHandle>>().Data();
+  const auto plan = fromHandle<StatsPlan>(info[0]);
   const std::chrono::milliseconds timeout(toUint32(info[2]));
   return threads::promise(info.Env(), info[1], [plan, timeout]() -> threads::Delivery {
     return [reading = readStats(plan, timeout)](Napi::Env env, Napi::Value values) {
@@ -77,6 +89,48 @@ Napi::Value readStatsJs(const Napi::CallbackInfo& info) {
     };
   });
 }
+
+Query toQuery(Napi::Value value) {
+  const auto query = value.As<Napi::Object>();
+  std::string ask = toBytes(query.Get("ask"));
+  const auto kind = ask == "table" ? QueryKind::kTable : ask == "status" ? QueryKind::kStatus : QueryKind::kMessage;
+  return {toAddress(query.Get("device")), kind, std::move(ask), toUint32(query.Get("lane"))};
+}
+
+Napi::Value planQueriesJs(const Napi::CallbackInfo& info) {
+  const auto plan = std::make_shared<const QueryPlan>(fromArray(info[0], toQuery));
+  return toHandle(info.Env(), plan, plan->queries.size() * 2 * sizeof(Query));
+}
+
+Napi::Value runQueriesJs(const Napi::CallbackInfo& info) {
+  const auto plan = fromHandle<QueryPlan>(info[0]);
+  const std::chrono::milliseconds timeout(toUint32(info[1]));
+  return threads::promise(info.Env(), info.Env().Undefined(), [plan, timeout]() -> threads::Delivery {
+    const auto replies = runQueries(plan, timeout);
+    std::vector<int32_t> outcomes(replies->outcomes.begin(), replies->outcomes.end());
+    std::string texts;
+    for (size_t index = 0; index < outcomes.size(); index++) {
+      if (outcomes[index] == kRead) texts += replies->texts[index];
+      texts += '\0';
+    }
+    return [outcomes = std::move(outcomes), texts = std::move(texts)](Napi::Env env, Napi::Value) -> Napi::Value {
+      auto result = Napi::Object::New(env);
+      result["outcomes"] = toTypedArray(env, outcomes);
+      result["texts"] = fromBytes(env, texts);
+      return result;
+    };
+  });
+}
+
+Napi::Value nextEventJs(const Napi::CallbackInfo& info) {
+  const auto watch = std::make_shared<const EventWatch>();
+  return threads::promise(info.Env(), info.Env().Undefined(), [watch]() -> threads::Delivery {
+    watch->wait();
+    return [](Napi::Env env, Napi::Value) { return env.Undefined(); };
+  });
+}
+
+Napi::Value withoutKeyJs(const Napi::CallbackInfo& info) { return fromBytes(info.Env(), withoutKey(toBytes(info[0]))); }
 
 Napi::Value parseAreaLinesJs(const Napi::CallbackInfo& info) {
   const AreaLines lines = toAreaLines(info[1]);
@@ -92,6 +146,10 @@ Napi::Object bindings(Napi::Env env) {
   exports["listDevices"] = Napi::Function::New<listDevicesJs>(env);
   exports["planStats"] = Napi::Function::New<planStatsJs>(env);
   exports["readStats"] = Napi::Function::New<readStatsJs>(env);
+  exports["planQueries"] = Napi::Function::New<planQueriesJs>(env);
+  exports["runQueries"] = Napi::Function::New<runQueriesJs>(env);
+  exports["nextEvent"] = Napi::Function::New<nextEventJs>(env);
+  exports["withoutKey"] = Napi::Function::New<withoutKeyJs>(env);
   exports["parseAreaLines"] = Napi::Function::New<parseAreaLinesJs>(env);
   return exports;
 }

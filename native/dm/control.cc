@@ -15,8 +15,6 @@
 #include <system_error>
 #include <vector>
 
-#include "file_descriptor.h"
-
 namespace dm {
 namespace {
 
@@ -41,14 +39,8 @@ int control() {
   static std::mutex mutex;
   static FileDescriptor fd;
   const std::lock_guard lock(mutex);
-  if (fd) return fd.get();
-  // Opening the node would load the driver, and libdevmapper remembers a failure for good. So look first.
-  if (!driverIsLoaded()) fail(ENODEV, "the kernel has no device-mapper");
-  const std::string path = std::string(dm_dir()) + "/" DM_CONTROL_NODE;
-  const int opened = open(path.c_str(), O_RDWR | O_CLOEXEC);
-  if (opened < 0) fail(errno, "cannot open " + path);
-  fd = FileDescriptor(opened);
-  return opened;
+  if (!fd) fd = openControl();
+  return fd.get();
 }
 
 dm_ioctl& call(unsigned long command, uint32_t flags, std::vector<uint64_t>& buffer) {
@@ -118,6 +110,18 @@ std::string flatten(std::string_view list, uint32_t driverMinor) {
 void discardLog(int, const char*, int, int, const char*, ...) {}
 
 }  // namespace
+
+FileDescriptor openControl() {
+  // Opening the node would load the driver, and libdevmapper remembers a failure for good. So look first.
+  if (!driverIsLoaded()) fail(ENODEV, "the kernel has no device-mapper");
+  const std::string path = std::string(dm_dir()) + "/" DM_CONTROL_NODE;
+  FileDescriptor fd(open(path.c_str(), O_RDWR | O_CLOEXEC));
+  if (!fd) {
+    const int code = errno;
+    fail(code, "cannot open " + path);
+  }
+  return fd;
+}
 
 // This one call goes around libdevmapper. The library has one buffer size for all of its calls, and only ever raises
 // it: after it has listed N devices, each call clears and copies O(N) bytes, and reading them all takes O(N^2).

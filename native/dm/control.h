@@ -2,13 +2,18 @@
 
 #include <string>
 
+#include "file_descriptor.h"
+
 namespace dm {
 
-// Four fields for each device, each ended by NUL: "MAJOR:MINOR", the event count, the name and the uuid.
 // Throws std::system_error: ENODEV where the kernel has no device-mapper, EACCES without root.
+FileDescriptor openControl();
+
+// Four fields for each device, each ended by NUL: "MAJOR:MINOR", the event count, the name and the uuid.
+// Throws as openControl() does.
 std::string listDevices();
 
-// Makes libdevmapper safe to call from any thread. Throws as listDevices() does.
+// Makes libdevmapper safe to call from any thread. Throws as openControl() does.
 void prepareLibrary();
 
 }  // namespace dm

@@ -85,7 +85,7 @@ std::shared_ptr<const StatsReading> readStats(std::shared_ptr<const StatsPlan> p
           readDevice(*task, device, reading->values.get() + device.offset, reading->texts[index], late);
     };
   };
-  lanes.run(std::move(keys), newWorker, timeout);
+  lanes.run(std::move(keys), plan->devices.size(), newWorker, timeout);
   return reading;
 }
 

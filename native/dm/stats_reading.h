@@ -33,9 +33,6 @@ struct StatsPlan {
   size_t length = 0;
 };
 
-// A device's outcome is one of these, or an errno.
-enum Outcome : int32_t { kRead = 0, kLate = -1, kRegionsChanged = -2, kNotUnderstood = -3 };
-
 struct StatsReading {
   explicit StatsReading(std::shared_ptr<const StatsPlan> statsPlan);
 

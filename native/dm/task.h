@@ -16,6 +16,9 @@ struct DeviceAddress {
   std::string name;
 };
 
+// A device's outcome is one of these, or an errno.
+enum Outcome : int32_t { kRead = 0, kLate = -1, kRegionsChanged = -2, kNotUnderstood = -3 };
+
 // One libdevmapper task, which can be run again for any device.
 class Task {
  public:

@@ -14,11 +14,11 @@ using Clock = std::chrono::steady_clock;
 
 constexpr auto kStall = std::chrono::milliseconds(50);
 constexpr size_t kMaxWorkers = 128;
-constexpr size_t kLanesWorthAThread = 16;
+constexpr size_t kCallsWorthAThread = 16;
 
-size_t firstWorkers(size_t lanes) {
+size_t firstWorkers(size_t calls) {
   static const size_t cores = std::clamp(std::thread::hardware_concurrency(), 1u, 4u);
-  return std::min(cores, 1 + lanes / kLanesWorthAThread);
+  return std::min(cores, 1 + calls / kCallsWorthAThread);
 }
 
 enum class State : uint8_t { kWaiting, kRunning, kOverdue, kDone };
@@ -55,7 +55,8 @@ void Lanes::work(Run& run) {
   }
 }
 
-void Lanes::run(std::vector<uint32_t> keys, std::function<Worker()> newWorker, std::chrono::milliseconds timeout) {
+void Lanes::run(std::vector<uint32_t> keys, size_t calls, std::function<Worker()> newWorker,
+                std::chrono::milliseconds timeout) {
   const auto deadline = Clock::now() + timeout;
   const auto run = std::make_shared<Run>(std::move(keys), std::move(newWorker));
   const size_t lanes = run->keys.size();
@@ -68,7 +69,7 @@ void Lanes::run(std::vector<uint32_t> keys, std::function<Worker()> newWorker, s
   }
 
   size_t workers = 0;
-  size_t wanted = firstWorkers(lanes);
+  size_t wanted = std::min(lanes, firstWorkers(calls));
   while (run->done < lanes && Clock::now() < deadline) {
     for (; workers < wanted && workers + overdue_.size() < kMaxWorkers; workers++) {
       start([this, run] { work(*run); });

@@ -19,8 +19,10 @@ class Lanes {
   using Worker = std::function<void(size_t lane, const std::atomic<bool>& late)>;
 
   // Returns when each lane is done, or at the timeout. A lane that is still out from an earlier run is passed over.
+  // `calls` is about how many calls all lanes hold, and decides how many threads are worth starting.
   // `newWorker` is called once on each thread, so that a worker can keep handles from one lane to the next.
-  void run(std::vector<uint32_t> keys, std::function<Worker()> newWorker, std::chrono::milliseconds timeout);
+  void run(std::vector<uint32_t> keys, size_t calls, std::function<Worker()> newWorker,
+           std::chrono::milliseconds timeout);
 
  private:
   struct Run;

@@ -58,7 +58,8 @@ function emulator(kernel: Kernel, initrd: string): string[] {
     // Inside some virtual machines /dev/kvm opens and then hangs the guest, so it is used only on request.
     ['-accel', process.env.GUEST_ACCEL ?? 'tcg'],
     ['-nic', 'none', '-serial', 'stdio'],
-    ['-kernel', kernel.image, '-initrd', initrd, '-append', 'console=ttyS0 quiet panic=-1 mitigations=off'],
+    // The emulator translates code anew at each address, so without norandmaps every process starts cold.
+    ['-kernel', kernel.image, '-initrd', initrd, '-append', 'console=ttyS0 quiet panic=-1 mitigations=off norandmaps'],
     ['-virtfs', 'local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap'],
     ['-virtfs', 'local,path=out,mount_tag=out,security_model=none'],
     ['-chardev', 'pipe,id=requests,path=requests'],

@@ -6,6 +6,8 @@ export async function startPmcd(guest: Guest): Promise<void> {
     String.raw`
       install -d -o "$PCP_USER" -g "$PCP_GROUP" "$PCP_RUN_DIR"
       sed -Ei '/^(root|pmcd|linux|proc)\s/b; /^\w+\s+[0-9]+\s/d' "$PCP_PMCDCONF_PATH"
+      # Under emulation, starting node can take most of the 3 s that pmcd would wait.
+      echo '-q 15' >>"$PCP_PMCDOPTIONS_PATH"
       rm -f "$PCP_PMDAS_DIR"/*/.NeedInstall
 
       # The rc script would do this merge too, with a hundred processes.

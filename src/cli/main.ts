@@ -8,6 +8,7 @@ interface Command {
 }
 
 const commands = new Map<string, Command>([
+  ['doctor', { summary: 'Tell why there are no values, and what to type', load: () => import('./doctor.js') }],
   ['install', { summary: 'Put an agent under pmcd', load: () => import('./install.js') }],
   ['remove', { summary: 'Take an agent out, and put back what it displaced', load: () => import('./remove.js') }],
 ]);

@@ -37,7 +37,11 @@ function countEndingBy(sorted: readonly Region[], sector: bigint): number {
  * The disjoint regions that cover the most sectors, in their order on the device. Ties go to `preferredProgram`, then
  * to fewer regions, then to those that have counted the most.
  */
-export function bestCover(regions: readonly Region[], preferredProgram?: string, trafficOf: (region: Region) => bigint = () => 0n): readonly Region[] {
+export function bestCover(
+  regions: readonly Region[],
+  preferredProgram?: string,
+  trafficOf: (region: Region) => bigint = () => 0n,
+): readonly Region[] {
   if (regions.length <= 1) return regions;
   const sorted = regions.toSorted((first, second) => Number(endOf(first) - endOf(second)));
   const best = [NOTHING];

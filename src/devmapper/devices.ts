@@ -90,6 +90,11 @@ function detached(slice: string): string {
   return Buffer.from(slice, 'latin1').toString('latin1');
 }
 
+/** Resolves at the first load, rename, removal or event of any device after this call. */
+export async function nextDeviceEvent(): Promise<void> {
+  await dm.nextEvent();
+}
+
 /** The device's length in sectors: 0 without a table, and undefined once it is gone. Never waits for a disk. */
 export function sectorsOf(device: Device): bigint | undefined {
   try {

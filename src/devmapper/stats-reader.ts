@@ -39,6 +39,7 @@ export class StatsReader {
 
   /** Visits each device that could be read, and returns what went wrong with the others. */
   async read(devices: readonly Device[], timeoutMs: number, visit: StatsVisitor): Promise<Fault[]> {
+    if (devices.length === 0) return [];
     const deadline = performance.now() + timeoutMs;
     const faults: Fault[] = [];
     if (this.lastBatch?.devices !== devices) this.lastBatch = this.plan(devices);

@@ -8,6 +8,10 @@ export interface Installable {
   readonly nodeFlags: readonly string[];
   /** Files for PCP's other tools: the place under $PCP_VAR_DIR/config, and the source. */
   readonly configFiles: Readonly<Record<string, string>>;
+  /** Files for the user to edit, never overwritten: the place under $PCP_SYSCONF_DIR, and the source. */
+  readonly userFiles?: Readonly<Record<string, string>>;
+  /** Undoes what the agent did while it ran, and returns what the user should be told. */
+  readonly afterRemoval?: () => Promise<string[]>;
 }
 
 export const defaultAgent = 'dm';
@@ -20,6 +24,8 @@ export const catalog = new Map<string, () => Promise<Installable>>([
       entry: 'dist/agents/dm/main.js',
       nodeFlags: ['--max-semi-space-size=2'],
       configFiles: { 'pmlogrewrite/pcp-dmstats-dm.conf': 'config/pmlogrewrite/dm.conf' },
+      userFiles: { 'pcp-dmstats.conf': 'config/pcp-dmstats.conf' },
+      afterRemoval: async () => (await import('../agents/dm/removal.js')).deleteKeptRegions(),
     }),
   ],
 ]);

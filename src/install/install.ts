@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { lstatSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { subtreesFor, writeAgentFolder } from './agent-folder.js';
@@ -55,6 +55,13 @@ async function installAgent(layout: Layout, installable: Installable): Promise<v
     for (const [to, from] of files) {
       mkdirSync(dirname(to), { recursive: true });
       replaceFile(to, readFileSync(join(packageFolder, from)));
+    }
+    for (const [to, from] of Object.entries(installable.userFiles ?? {})) {
+      const path = join(layout.userConfig, to);
+      if (lstatSync(path, { throwIfNoEntry: false })) continue;
+      transaction.keep(path);
+      mkdirSync(dirname(path), { recursive: true });
+      replaceFile(path, readFileSync(join(packageFolder, from)));
     }
     // Before pmcd changes, so that Remove can undo even an Install that was killed.
     const { displaced } = takeover;

@@ -17,6 +17,7 @@ export interface Layout {
   /** The file that holds the whole name space. */
   readonly namespace: string;
   readonly config: string;
+  readonly userConfig: string;
   readonly logs: string;
 }
 
@@ -32,6 +33,7 @@ export function hostLayout(): Layout {
     pmcdConf: setting('PCP_PMCDCONF_PATH'),
     namespace: join(setting('PCP_VAR_DIR'), 'pmns', 'root'),
     config: join(setting('PCP_VAR_DIR'), 'config'),
+    userConfig: setting('PCP_SYSCONF_DIR'),
     logs: join(setting('PCP_LOG_DIR'), 'pmcd'),
   };
 }

@@ -1,5 +1,6 @@
 import { readFileSync, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { catalog } from './catalog.js';
 import { sweepHome } from './home.js';
 import { hostLayout, type Layout } from './layout.js';
 import { exclusively } from './lock.js';
@@ -33,6 +34,8 @@ export async function remove(name: string): Promise<void> {
       await unregister(layout, folder, receipt);
       await reportDisplaced(layout, receipt);
     }
+    const installable = await catalog.get(name)?.();
+    for (const message of (await installable?.afterRemoval?.()) ?? []) console.log(message);
     for (const path of [...receipt.files, folder]) rmSync(path, { recursive: true, force: true });
     sweepHome(layout);
     console.log(`The ${name} agent of pcp-dmstats is removed.`);

@@ -27,6 +27,18 @@ export interface StatsPlan {
   readonly [opaque]: 'StatsPlan';
 }
 
+export interface Query {
+  readonly device: DeviceAddress;
+  /** "table", "status", or else a message. */
+  readonly ask: string;
+  /** Queries that would hang together share a lane. A lane that is still out from an earlier run is passed over. */
+  readonly lane: number;
+}
+
+export interface QueryPlan {
+  readonly [opaque]: 'QueryPlan';
+}
+
 /** An outcome above zero is an errno. */
 export const Outcome = { done: 0, late: -1, regionsChanged: -2, notUnderstood: -3 } as const;
 
@@ -43,6 +55,14 @@ interface DmAddon {
   planStats(devices: readonly DevicePlan[]): StatsPlan;
   /** Fills `values` with the counters and bins of each area, in the plan's order, except for the devices at fault. */
   readStats(plan: StatsPlan, values: BigInt64Array, timeoutMs: number): Promise<NativeFault[]>;
+  planQueries(queries: readonly Query[]): QueryPlan;
+  /** `texts` has each reply ended by NUL. native/dm/targets.h has the form of a table and a status. */
+  runQueries(plan: QueryPlan, timeoutMs: number): Promise<{ outcomes: Int32Array; texts: string }>;
+  /** Resolves at the first change to any device after this call. Throws where device-mapper cannot be asked. */
+  nextEvent(): Promise<void>;
+
+  // The parsers behind the readings, so that they can be fuzzed.
+  withoutKey(cryptTable: string): string;
   parseAreaLines(reply: string, expected: AreaLines): BigUint64Array | undefined;
 }
 

@@ -11,12 +11,16 @@ function print(values: readonly bigint[], bins: number) {
   }
   return text;
 }
-const parse = (text: string, areas: number, bins: number) => dm.parseAreaLines(text, { start: 16n, step: 8n, areas, bins });
+const parse = (text: string, areas: number, bins: number) =>
+  dm.parseAreaLines(text, { start: 16n, step: 8n, areas, bins });
 
 test('reads every 64-bit number exactly', () => {
   const reply = fc.tuple(fc.integer({ min: 1, max: 4 }), fc.constantFrom(0, 2, 7)).chain(([areas, bins]) => {
     const length = areas * (13 + bins);
-    return fc.tuple(fc.constant({ areas, bins }), fc.array(fc.bigInt(0n, 2n ** 64n - 1n), { minLength: length, maxLength: length }));
+    return fc.tuple(
+      fc.constant({ areas, bins }),
+      fc.array(fc.bigInt(0n, 2n ** 64n - 1n), { minLength: length, maxLength: length }),
+    );
   });
   fc.assert(
     fc.property(reply, ([{ areas, bins }, values]) => {
@@ -25,11 +29,16 @@ test('reads every 64-bit number exactly', () => {
   );
 });
 
-const sound = print(Array.from({ length: 32 }, (_, index) => BigInt(index * 37)), 3);
+const sound = print(
+  Array.from({ length: 32 }, (_, index) => BigInt(index * 37)),
+  3,
+);
 
 test('refuses a reply with other areas, other bins or a missing end', () => {
   expect(parse(sound, 2, 3)).toHaveLength(32);
-  expect([parse(sound, 1, 3), parse(sound, 3, 3), parse(sound, 2, 2), parse(sound.trim(), 2, 3)]).toEqual(Array(4).fill(undefined));
+  expect([parse(sound, 1, 3), parse(sound, 3, 3), parse(sound, 2, 2), parse(sound.trim(), 2, 3)]).toEqual(
+    Array(4).fill(undefined),
+  );
 });
 
 test('takes from a damaged reply only what it really says', () => {

@@ -9,8 +9,14 @@ test('keeps a readable name as it is', () => {
 });
 
 test('turns any name into one visible word that leads back to it', () => {
-  const byte = fc.integer({ min: 1, max: 255 }).filter((code) => code !== 0x2f).map((code) => String.fromCharCode(code));
-  const character = fc.string({ unit: 'binary', maxLength: 1 }).filter((text) => text !== '/').map(bytesOf);
+  const byte = fc
+    .integer({ min: 1, max: 255 })
+    .filter((code) => code !== 0x2f)
+    .map((code) => String.fromCharCode(code));
+  const character = fc
+    .string({ unit: 'binary', maxLength: 1 })
+    .filter((text) => text !== '/')
+    .map(bytesOf);
   fc.assert(
     fc.property(fc.string({ unit: fc.oneof(byte, character) }), (name) => {
       const word = printable(name);
@@ -22,6 +28,10 @@ test('turns any name into one visible word that leads back to it', () => {
 });
 
 test("splits LVM's names, and no others", () => {
-  expect(lvmNameOf({ name: 'my--vg-a--b---tpool', uuid: 'LVM-x' })).toEqual({ volumeGroup: 'my-vg', logicalVolume: 'a-b-', layer: 'tpool' });
+  expect(lvmNameOf({ name: 'my--vg-a--b---tpool', uuid: 'LVM-x' })).toEqual({
+    volumeGroup: 'my-vg',
+    logicalVolume: 'a-b-',
+    layer: 'tpool',
+  });
   expect(lvmNameOf({ name: 'luks-1234', uuid: 'CRYPT-x' })).toBeUndefined();
 });

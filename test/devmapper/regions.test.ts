@@ -19,7 +19,12 @@ describe('the list of regions', () => {
 
   test('gives back any region, with any aux data', () => {
     const sectors = fc.bigInt(1n, 2n ** 63n);
-    const region = fc.record({ start: sectors, length: sectors, step: sectors, auxData: fc.stringMatching(/^[ -~\n]+$/) });
+    const region = fc.record({
+      start: sectors,
+      length: sectors,
+      step: sectors,
+      auxData: fc.stringMatching(/^[ -~\n]+$/),
+    });
     fc.assert(
       fc.property(fc.array(region), (regions) => {
         const lines = regions.map((each, id) => `${id}: ${each.start}+${each.length} ${each.step} p ${each.auxData}\n`);
@@ -60,7 +65,9 @@ test('finds a group, without its deleted members', () => {
 
 describe('the cover of a device', () => {
   const regionsOf = (ranges: [number, number, string?][]) =>
-    parseRegionList(ranges.map(([start, length, program = 'p'], id) => `${id}: ${start}+${length} 1 ${program} -\n`).join(''));
+    parseRegionList(
+      ranges.map(([start, length, program = 'p'], id) => `${id}: ${start}+${length} 1 ${program} -\n`).join(''),
+    );
   const isDisjoint = (set: readonly Region[]) => set.every((a) => set.every((b) => a === b || !overlap(a, b)));
   const size = (set: readonly Region[]) => set.reduce((sum, { length }) => sum + Number(length), 0);
 
@@ -68,7 +75,9 @@ describe('the cover of a device', () => {
     fc.assert(
       fc.property(fc.array(fc.tuple(fc.nat(30), fc.integer({ min: 1, max: 20 })), { maxLength: 8 }), (ranges) => {
         const regions = regionsOf(ranges);
-        const subsets = Array.from({ length: 1 << regions.length }, (_, mask) => regions.filter(({ id }) => (mask >> id) & 1));
+        const subsets = Array.from({ length: 1 << regions.length }, (_, mask) =>
+          regions.filter(({ id }) => (mask >> id) & 1),
+        );
         expect(isDisjoint(bestCover(regions))).toBe(true);
         expect(size(bestCover(regions))).toBe(Math.max(...subsets.filter(isDisjoint).map(size)));
       }),
@@ -76,13 +85,28 @@ describe('the cover of a device', () => {
   });
 
   test('prefers our own region, then fewer regions, then the lowest id', () => {
-    const regions = regionsOf([[0, 5], [5, 5], [0, 10], [0, 10], [0, 10, 'ours']]);
+    const regions = regionsOf([
+      [0, 5],
+      [5, 5],
+      [0, 10],
+      [0, 10],
+      [0, 10, 'ours'],
+    ]);
     expect(bestCover(regions, 'ours').map(({ id }) => id)).toEqual([4]);
     expect(bestCover(regions).map(({ id }) => id)).toEqual([2]);
   });
 
   test("leaves out what lies past the device's end", () => {
-    expect(coveredShare(regionsOf([[0, 25], [75, 100], [500, 8]]), 100n)).toBe(0.5);
+    expect(
+      coveredShare(
+        regionsOf([
+          [0, 25],
+          [75, 100],
+          [500, 8],
+        ]),
+        100n,
+      ),
+    ).toBe(0.5);
   });
 });
 

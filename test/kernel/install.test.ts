@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { region, zero } from './devices.js';
 import { guest } from './guest.js';
 
 const home = '/var/lib/pcp/pmdas/pcp-dmstats';
@@ -33,8 +34,11 @@ test('brings the earlier agent back when the new one dies, though pmdaproc.sh re
   expect(await semantics()).toBe('instant');
 });
 
-test('Remove leaves no file, name or line of ours, and a second Remove changes nothing', async () => {
+test('Remove leaves no file, name, line or region of ours, and a second Remove changes nothing', async () => {
+  await guest.sh(zero('removal') + region('removal', '- /1 pcp-dmstats') + region('removal', '- /1 pcp-dmstats2'));
   await guest.sh(`remove=$PWD/Remove; cd /; $remove`, slow);
+  const regions = await guest.sh('dmsetup message removal 0 @stats_list; dmsetup remove removal');
+  expect(regions.trim()).toBe('1: 0+2048 2048 pcp-dmstats2 -');
   const left = await guest.run(
     `ls -d ${home}* ${rules} /usr/lib/pcp/bin/pcp-dmstats; pminfo dmstats; grep ^dm ${conf}`,
   );

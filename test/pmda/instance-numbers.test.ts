@@ -26,7 +26,9 @@ test('never changes or reuses a number, whatever stretch of the file is overwrit
     fc.property(names, fc.nat(), fc.nat(), fc.constantFrom(0, 0x37, 0xff), (all, from, length, byte) => {
       const bytes = Buffer.from(fileOf(all));
       const start = from % bytes.length;
-      const { numbers, next } = parseInstanceFile(bytes.fill(byte, start, start + (length % (bytes.length - start + 1))).toString());
+      const { numbers, next } = parseInstanceFile(
+        bytes.fill(byte, start, start + (length % (bytes.length - start + 1))).toString(),
+      );
       for (const [name, number] of numbers) expect(all[number]).toBe(name);
       expect(next).toBeGreaterThanOrEqual(all.length);
     }),
@@ -46,7 +48,11 @@ test('forgets the oldest absent names, never a present one, and never reuses the
   numbers.trim(['kept']);
   await numbers.save();
   const last = MAX_ABSENT * 1.3;
-  expect([...(await InstanceNumbers.load(path)).assign(['kept', `gone${last - 1}`, 'gone0'])]).toEqual([0, last, last + 1]);
+  expect([...(await InstanceNumbers.load(path)).assign(['kept', `gone${last - 1}`, 'gone0'])]).toEqual([
+    0,
+    last,
+    last + 1,
+  ]);
 });
 
 test('saves later what it could not save at first', async () => {

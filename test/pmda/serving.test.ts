@@ -140,8 +140,7 @@ describe('faults', () => {
   });
 
   test('answers an unknown PMID with PM_ERR_PMID', async () => {
-    
-    const script = `open pipe ${sample.command.join(" ")} -l ${pmcd.folder}/dbpmda.log\ndesc 400.9.9\nfetch 400.9.9\n`;
+    const script = `open pipe ${sample.command.join(' ')} -l ${pmcd.folder}/dbpmda.log\ndesc 400.9.9\nfetch 400.9.9\n`;
     const { stdout } = await runProgram('dbpmda', ['-n', pmcd.namespace, '-q', '20'], pmcd.env, script);
     expect(stdout.match(/Unknown or illegal metric identifier/g)).toHaveLength(2);
   });

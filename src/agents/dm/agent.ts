@@ -1,4 +1,5 @@
 import { health, type Agent } from '../../pmda/index.js';
+import { startKeepingRegions } from './keeper.js';
 import { areaStats } from './stats/areas.js';
 import { deviceStats } from './stats/devices.js';
 import { groupStats } from './stats/groups.js';
@@ -8,6 +9,7 @@ import { regionStats } from './stats/regions.js';
 export const agent: Agent = {
   name: 'dm',
   domain: 129,
+  start: startKeepingRegions,
   families: [
     deviceStats,
     ...histograms,

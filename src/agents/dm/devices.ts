@@ -2,6 +2,8 @@ import { DeviceList, DeviceMapperUnavailable, type Device } from '../../devmappe
 import type { Fault } from '../../devmapper/faults.js';
 import { lvmNameOf } from '../../devmapper/names.js';
 import { log, PcpError, shared, type Labels, type ReportFault, type Request } from '../../pmda/index.js';
+import { configurationInForce } from './configuration/in-force.js';
+import { isIncluded, type Configuration } from './configuration/rules.js';
 
 // What a reading leaves of its time, for turning the values that did arrive into a reply.
 const MARGIN_MS = 700;
@@ -21,7 +23,19 @@ export async function presentDevices(): Promise<readonly Device[]> {
   }
 }
 
-export const devicesFor: (request: Request) => Promise<readonly Device[]> = shared(presentDevices);
+/** Those that the configuration excludes are here too. */
+export const allDevicesFor: (request: Request) => Promise<readonly Device[]> = shared(presentDevices);
+
+let included: { all: readonly Device[]; configuration: Configuration; devices: readonly Device[] } | undefined;
+
+/** The same array for as long as the devices and the configuration are the same. */
+export async function devicesFor(request: Request): Promise<readonly Device[]> {
+  const [all, configuration] = await Promise.all([allDevicesFor(request), configurationInForce()]);
+  if (included?.all !== all || included.configuration !== configuration) {
+    included = { all, configuration, devices: all.filter(({ name }) => isIncluded(configuration, name)) };
+  }
+  return included.devices;
+}
 
 /** How long the kernel may take, in milliseconds. */
 export function kernelPatience(request: Request): number {

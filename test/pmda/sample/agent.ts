@@ -12,7 +12,15 @@ function orders(): Orders {
   return JSON.parse(readFileSync(`${process.env.PCP_VAR_DIR}/orders.json`, 'utf8'));
 }
 
-const stored: Record<string, number | bigint | string> = { i32: 0, u32: 0, i64: 0n, u64: 0n, float: 0, double: 0, s: '' };
+const stored: Record<string, number | bigint | string> = {
+  i32: 0,
+  u32: 0,
+  i64: 0n,
+  u64: 0n,
+  float: 0,
+  double: 0,
+  s: '',
+};
 const keep = (key: string) => (value: number | bigint | string) => void (stored[key] = value);
 const numeric = <Type extends 'i32' | 'u32' | 'i64' | 'u64' | 'float' | 'double'>(item: number, type: Type) =>
   gauge(item, 'none', `A stored ${type}`, () => stored[type] as number, { type, store: keep(type) });
@@ -31,7 +39,9 @@ let extras = { key: '', families: [] as Agent['families'] };
 function extraFamilies() {
   const names = orders().extras ?? [];
   if (extras.key !== names.join()) {
-    const metrics = Object.fromEntries(names.map((name, item) => [`extra.${name}`, gauge(item, 'count', name, () => item)]));
+    const metrics = Object.fromEntries(
+      names.map((name, item) => [`extra.${name}`, gauge(item, 'count', name, () => item)]),
+    );
     extras = { key: names.join(), families: [family({ cluster: 100, metrics })] };
   }
   return extras.families;

@@ -29,7 +29,8 @@ export function thirteenCounters(prefix: string, subject: string): Record<string
     });
   const time = (item: number, help: string, details: string): Metric<Series> =>
     counter(item, 'nanosec', `${help}, for each ${subject}`, field(item), { details });
-  const merges = 'Requests that began where the last one on the same CPU ended, and so could be merged. Each is also counted alone.';
+  const merges =
+    'Requests that began where the last one on the same CPU ended, and so could be merged. Each is also counted alone.';
   const latencies = (what: string): string =>
     `The sum of all ${what}' latencies; divide its increase by that of the ${what} for the mean. ` +
     "A region without precise timestamps measures in the kernel's clock ticks.";

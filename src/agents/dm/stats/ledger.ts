@@ -47,13 +47,15 @@ export class Ledger {
     if (regions.length > 0) this.recorded.push(counts);
   }
 
-  finish(): void {
+  /** Returns whether any device's regions have changed. */
+  finish(): boolean {
     if (!sameElements(this.recorded, this.present)) this.present = this.recorded;
-    if (this.changed.length === 0) return;
+    if (this.changed.length === 0) return false;
     const stale = new Set(this.changed);
     if (this.changed.some(({ groups }) => groups.length > 0)) this.findAmbiguous(stale);
     this.changed = [];
     for (const view of this.views.values()) view.update([...stale], this.reading, this.isAmbiguous);
+    return true;
   }
 
   /** The devices with regions that were in the last reading. */

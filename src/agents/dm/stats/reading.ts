@@ -3,6 +3,7 @@ import type { Fault } from '../../../devmapper/faults.js';
 import { StatsReader } from '../../../devmapper/stats-reader.js';
 import { log, shared, type ReportFault, type Request } from '../../../pmda/index.js';
 import { devicesFor, kernelPatience, reportFaults } from '../devices.js';
+import { checkKeptRegions } from '../keeper.js';
 import { Ledger } from './ledger.js';
 import type { Series } from './series.js';
 import { deviceTotals } from './shapes.js';
@@ -58,7 +59,8 @@ const readAll = shared(async (request): Promise<Fault[]> => {
       ledger.record(device, regions, values, offset);
     });
   } finally {
-    ledger.finish();
+    // Deleting a region raises no event.
+    if (ledger.finish()) checkKeptRegions();
     if (wanted === all && all.length > 0 && ledger.read.length === 0) {
       log.warn('no statistics regions were read: to make them, run "dmstats create --alldevices"');
     }

@@ -1,0 +1,38 @@
+import { Guest } from '../scripts/guest/guest.js';
+import { startPmcd } from '../scripts/guest/pmcd.js';
+import { benchAreas } from './areas.js';
+import { benchDevices } from './devices.js';
+import { benchMemory } from './memory.js';
+import { Rig } from './rig.js';
+
+const inGuest = new Map<string, (rig: Rig) => Promise<void>>([
+  ['devices', benchDevices],
+  ['areas', benchAreas],
+  ['memory', benchMemory],
+]);
+const onHost = new Map<string, () => Promise<void>>([]);
+
+const known = [...inGuest.keys(), ...onHost.keys()];
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : known;
+if (chosen.some((name) => !known.includes(name))) {
+  console.error(`usage: npm run bench -- [${known.join('|')}]...`);
+  process.exit(2);
+}
+
+if (chosen.some((name) => inGuest.has(name))) {
+  console.error('bench: booting a guest and installing the agent');
+  const guest = await Guest.boot();
+  try {
+    await startPmcd(guest);
+    await guest.sh('./Install', { timeoutSeconds: 600 });
+    const rig = await Rig.setUp(guest);
+    for (const [name, bench] of inGuest) {
+      if (!chosen.includes(name)) continue;
+      await rig.reset();
+      await bench(rig);
+    }
+  } finally {
+    await guest.stop();
+  }
+}
+for (const name of chosen) await onHost.get(name)?.();

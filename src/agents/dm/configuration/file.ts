@@ -1,0 +1,33 @@
+import { readFile, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setting } from '../../../pmda/index.js';
+import { decodeText } from '../../../text/decode.js';
+import { parseConfiguration, type Configuration } from './rules.js';
+
+const MAX_BYTES = 1 << 20;
+
+export function configurationPath(): string {
+  return join(setting('PCP_SYSCONF_DIR'), 'pcp-dmstats.conf');
+}
+
+async function textOf(path: string): Promise<string> {
+  try {
+    const stats = await stat(path);
+    if (!stats.isFile()) throw new Error('it is not a file');
+    if (stats.size > MAX_BYTES) throw new Error('it is larger than 1 MiB');
+    return decodeText(await readFile(path));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return '';
+    throw error;
+  }
+}
+
+/** An absent file has no rules. An error names the file, and the line where there is one. */
+export async function readConfiguration(path: string): Promise<{ text: string; configuration: Configuration }> {
+  try {
+    const text = await textOf(path);
+    return { text, configuration: parseConfiguration(text) };
+  } catch (error) {
+    throw new Error(`${path}: ${(error as Error).message}`, { cause: error });
+  }
+}

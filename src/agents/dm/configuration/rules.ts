@@ -1,0 +1,115 @@
+import { parseDuration } from '../../../devmapper/durations.js';
+import type { RegionShape } from '../../../devmapper/own-regions.js';
+import { linesOf } from '../../../text/decode.js';
+import { parsePattern, type Pattern } from './pattern.js';
+
+const MAX_AREAS = 65_536;
+const MAX_BOUNDS = 64;
+const MAX_RULES = 10_000;
+const DEFAULT_BOUNDS = '100us,250us,500us,1ms,2500us,5ms,10ms,25ms,50ms,100ms,250ms,1s';
+
+export interface Configuration {
+  readonly filters: readonly { readonly matches: Pattern; readonly includes: boolean }[];
+  /** A rule without a shape leaves its devices alone. */
+  readonly keeps: readonly { readonly matches: Pattern; readonly shape: RegionShape | undefined }[];
+}
+
+export const NO_RULES: Configuration = { filters: [], keeps: [] };
+
+export function isIncluded({ filters }: Configuration, device: string): boolean {
+  return filters.find(({ matches }) => matches(device))?.includes ?? true;
+}
+
+export function shapeToKeep(configuration: Configuration, device: string): RegionShape | undefined {
+  if (!isIncluded(configuration, device)) return undefined;
+  return configuration.keeps.find(({ matches }) => matches(device))?.shape;
+}
+
+function quoted(word: string): string {
+  return JSON.stringify(word.slice(0, 80));
+}
+
+function parseBounds(list: string): bigint[] {
+  if (list === 'none') return [];
+  const words = list.split(',');
+  if (words.length > MAX_BOUNDS) throw new Error(`there are more than ${MAX_BOUNDS} bounds`);
+  let below = 0n;
+  return words.map((word) => {
+    const bound = parseDuration(word);
+    if (bound === undefined || bound >> 63n !== 0n) {
+      throw new Error(`the bound ${quoted(word)} must be a whole number with ns, us, ms or s, such as 1500us`);
+    }
+    if (bound <= below) throw new Error(`the bound ${word} must be above zero, and above the one before it`);
+    return (below = bound);
+  });
+}
+
+function parseShape(words: readonly string[]): RegionShape {
+  const options = new Map<string, string>();
+  for (const word of words) {
+    const [, name, value] = /^(areas|bounds)=(.*)$/.exec(word.toLowerCase()) ?? [];
+    if (name === undefined) throw new Error(`${quoted(word)} is neither areas=NUMBER nor bounds=LIST`);
+    if (options.has(name)) throw new Error(`${name} is given twice`);
+    options.set(name, value!);
+  }
+  const areas = options.get('areas') ?? '1';
+  if (!/^\d+$/.test(areas) || Number(areas) < 1 || Number(areas) > MAX_AREAS) {
+    throw new Error(`areas is ${quoted(areas)}, but must be a whole number from 1 to ${MAX_AREAS}`);
+  }
+  return { areas: Number(areas), boundsNs: parseBounds(options.get('bounds') ?? DEFAULT_BOUNDS) };
+}
+
+function patternOf(word: string | undefined): Pattern {
+  if (word === undefined) throw new Error('a pattern is missing, such as vg0-*');
+  const pattern = word.replace(/^(["'])(.*)\1$/, '$2');
+  // Each of these would match nothing, and nobody would know.
+  if (/[\ufffd\p{C}]/u.test(pattern))
+    throw new Error('the pattern has a byte that is not text: save the file as UTF-8');
+  if (/^["'\u2018\u201c]/.test(pattern)) throw new Error(`${quoted(word)} has a stray quote; write a space as /x20`);
+  if (pattern.startsWith('/dev/')) throw new Error('a pattern is for the names in "dmsetup ls", without /dev/');
+  if (/^(areas|bounds)=/.test(pattern)) throw new Error(`a pattern is missing before ${quoted(word)}`);
+  return parsePattern(pattern);
+}
+
+function addRule(
+  line: string,
+  filters: Configuration['filters'][number][],
+  keeps: Configuration['keeps'][number][],
+): void {
+  const [verb = '', pattern, ...options] = line.split(/\s+/);
+  const rule = verb.toLowerCase();
+  if (!['include', 'exclude', 'keep', 'leave'].includes(rule)) {
+    throw new Error(`${quoted(verb)} is not include, exclude, keep or leave`);
+  }
+  const matches = patternOf(pattern);
+  if (rule !== 'keep' && options.length > 0) throw new Error(`${rule} takes one pattern: give each a line of its own`);
+  if (rule === 'include' || rule === 'exclude') filters.push({ matches, includes: rule === 'include' });
+  else
+    keeps.push({
+      matches,
+      shape:
+        rule === 'keep'
+          ? parseShape(
+              options
+                .join(' ')
+                .replace(/ ?([=,]) ?/g, '$1')
+                .match(/\S+/g) ?? [],
+            )
+          : undefined,
+    });
+  if (filters.length + keeps.length > MAX_RULES) throw new Error(`there are more than ${MAX_RULES} rules`);
+}
+
+/** Throws at the first mistake, naming its line. */
+export function parseConfiguration(text: string): Configuration {
+  const configuration = { filters: [], keeps: [] };
+  linesOf(text).forEach((raw, index) => {
+    const line = raw.replace(/(^|\s)#.*/s, '').trim();
+    try {
+      if (line !== '') addRule(line, configuration.filters, configuration.keeps);
+    } catch (error) {
+      throw new Error(`line ${index + 1}: ${(error as Error).message}`, { cause: error });
+    }
+  });
+  return configuration;
+}

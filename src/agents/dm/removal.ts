@@ -1,0 +1,17 @@
+import { DeviceList, DeviceMapperUnavailable } from '../../devmapper/devices.js';
+import { OWN_PROGRAM_ID, setOwnRegions } from '../../devmapper/own-regions.js';
+
+/** Deletes the regions that the agent kept, and no others. Returns what the administrator should be told. */
+export async function deleteKeptRegions(): Promise<string[]> {
+  try {
+    const { deleted, faults } = await setOwnRegions(await new DeviceList().read(), () => undefined);
+    const byHand = `dmstats delete --alldevices --allregions --programid ${OWN_PROGRAM_ID}`;
+    return [
+      ...(deleted > 0 ? [`Deleted the agent's own regions: ${deleted}.`] : []),
+      ...faults.map(({ message }) => `Warning: a region may be left on ${message} (try "${byHand}")`),
+    ];
+  } catch (error) {
+    if (error instanceof DeviceMapperUnavailable) return [];
+    throw error;
+  }
+}

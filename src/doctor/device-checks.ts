@@ -1,0 +1,71 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { configurationPath, readConfiguration } from '../agents/dm/configuration/file.js';
+import { isIncluded, NO_RULES } from '../agents/dm/configuration/rules.js';
+import { printable } from '../devmapper/names.js';
+import { ok, problem, warning, type Finding } from './finding.js';
+import { fetchMetric } from './pminfo.js';
+
+const MAX_LISTED = 5;
+const BOUNDS = '--bounds 1ms,5ms,20ms,100ms';
+
+export function checkKernel(): Finding {
+  if (/\bdevice-mapper$/m.test(readFileSync('/proc/misc', 'utf8'))) return ok('the kernel has device-mapper');
+  return problem('the kernel has no device-mapper loaded', 'sudo modprobe dm-mod');
+}
+
+export async function checkConfiguration(): Promise<Finding> {
+  const path = configurationPath();
+  try {
+    const { filters, keeps } = (await readConfiguration(path)).configuration;
+    return ok(`the configuration is sound (rules: ${filters.length + keeps.length})`);
+  } catch (error) {
+    return problem(`${(error as Error).message}; the last good configuration stays in force`, `sudoedit ${path}`);
+  }
+}
+
+/** From sysfs, which needs no root. */
+function deviceNames(): string[] {
+  return readdirSync('/sys/block').flatMap((entry) => {
+    try {
+      return printable(readFileSync(`/sys/block/${entry}/dm/name`, 'latin1').slice(0, -1));
+    } catch {
+      return [];
+    }
+  });
+}
+
+function listed(items: readonly string[]): string {
+  const rest = items.length - MAX_LISTED;
+  return items.slice(0, MAX_LISTED).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
+}
+
+function creation(devices: readonly string[]): string {
+  // A name that a shell would read as more than a name is never put in a command to copy.
+  const words = devices.slice(0, MAX_LISTED).map((name) => (/^\w[\w.+:=@-]*$/.test(name) ? name : 'DEVICE'));
+  return `sudo dmstats create ${BOUNDS} ${[...new Set(words)].join(' ')}`;
+}
+
+export async function checkRegions(): Promise<Finding[]> {
+  const path = configurationPath();
+  const all = deviceNames().sort();
+  if (all.length === 0) return [problem('this host has no device-mapper devices to count', 'sudo dmsetup ls')];
+  const { configuration } = await readConfiguration(path).catch(() => ({ configuration: NO_RULES }));
+  const included = all.filter((name) => isIncluded(configuration, name));
+  if (included.length === 0) return [problem('the configuration excludes every device', `sudoedit ${path}`)];
+
+  const { values: coverage, error } = await fetchMetric('dmstats.coverage');
+  if (error !== undefined) return [problem(`the agent cannot read the regions: ${error}`, 'pminfo -f dmstats.agent')];
+  if (coverage.size === 0) {
+    const text = `no device has a statistics region; to have them after each boot, add "keep *" to ${path}`;
+    return [problem(text, `sudo dmstats create --alldevices ${BOUNDS}`)];
+  }
+  const findings = [ok(`devices with values: ${coverage.size} of ${included.length}`)];
+  const bare = included.filter((name) => !coverage.has(name));
+  if (bare.length > 0) findings.push(warning(`no statistics region on ${listed(bare)}`, creation(bare)));
+  const partial = included.filter((name) => coverage.get(name)! < 1);
+  if (partial.length > 0) {
+    const shares = partial.map((name) => `${name} (${Math.floor(coverage.get(name)! * 100)}%)`);
+    findings.push(warning(`regions cover only part of ${listed(shares)}`, creation(partial)));
+  }
+  return findings;
+}
