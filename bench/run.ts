@@ -4,10 +4,12 @@ import { benchAreas } from './areas.js';
 import { benchDevices } from './devices.js';
 import { benchMemory } from './memory.js';
 import { Rig } from './rig.js';
+import { benchThin } from './thin.js';
 
 const inGuest = new Map<string, (rig: Rig) => Promise<void>>([
   ['devices', benchDevices],
   ['areas', benchAreas],
+  ['thin', benchThin],
   ['memory', benchMemory],
 ]);
 const onHost = new Map<string, () => Promise<void>>([]);

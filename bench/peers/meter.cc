@@ -95,7 +95,6 @@ Subject readEach() {
 }
 
 Subject fetchOf(const std::string& list) {
-  require(pmWhichContext() >= 0 || pmNewContext(PM_CONTEXT_HOST, "local:") >= 0, "connecting to pmcd");
   std::vector<pmID> pmids;
   std::istringstream names(list);
   for (std::string name; std::getline(names, name, ',');) {
@@ -129,6 +128,8 @@ Subject subjectOf(const std::string& word) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  // Before the devices are opened, because libpcp cannot wait on a socket with a high number.
+  require(pmNewContext(PM_CONTEXT_HOST, "local:") >= 0, "connecting to pmcd");
   std::vector<Subject> subjects;
   for (int index = 3; index < argc; index++) subjects.push_back(subjectOf(argv[index]));
   std::vector<std::vector<double>> times(subjects.size());

@@ -2,8 +2,10 @@
 
 #include "dm/control.h"
 #include "dm/events.h"
+#include "dm/multipathd.h"
 #include "dm/queries.h"
 #include "dm/stats_reading.h"
+#include "dm/status.h"
 #include "dm/targets.h"
 #include "js_values.h"
 #include "threads/promise.h"
@@ -130,6 +132,18 @@ Napi::Value nextEventJs(const Napi::CallbackInfo& info) {
   });
 }
 
+Napi::Value eventEpochJs(const Napi::CallbackInfo& info) { return Napi::Number::New(info.Env(), eventEpoch()); }
+
+Napi::Value parseStatusJs(const Napi::CallbackInfo& info) {
+  return parseStatus(info.Env(), toBytes(info[0]), toBytes(info[1]));
+}
+
+Napi::Value isWriteLockedJs(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), isWriteLocked(toUtf8(info[0])));
+}
+
+Napi::Value connectAbstractJs(const Napi::CallbackInfo& info) { return connectAbstract(info.Env(), toBytes(info[0])); }
+
 Napi::Value withoutKeyJs(const Napi::CallbackInfo& info) { return fromBytes(info.Env(), withoutKey(toBytes(info[0]))); }
 
 Napi::Value parseAreaLinesJs(const Napi::CallbackInfo& info) {
@@ -149,6 +163,10 @@ Napi::Object bindings(Napi::Env env) {
   exports["planQueries"] = Napi::Function::New<planQueriesJs>(env);
   exports["runQueries"] = Napi::Function::New<runQueriesJs>(env);
   exports["nextEvent"] = Napi::Function::New<nextEventJs>(env);
+  exports["eventEpoch"] = Napi::Function::New<eventEpochJs>(env);
+  exports["parseStatus"] = Napi::Function::New<parseStatusJs>(env);
+  exports["isWriteLocked"] = Napi::Function::New<isWriteLockedJs>(env);
+  exports["connectAbstract"] = Napi::Function::New<connectAbstractJs>(env);
   exports["withoutKey"] = Napi::Function::New<withoutKeyJs>(env);
   exports["parseAreaLines"] = Napi::Function::New<parseAreaLinesJs>(env);
   return exports;

@@ -139,6 +139,11 @@ std::string listDevices() {
   }
 }
 
+void silenceLibrary() {
+  static std::once_flag once;
+  std::call_once(once, [] { dm_log_with_errno_init(discardLog); });
+}
+
 // Once the control node is open and the version checked, tasks that only ask share nothing but the buffer size.
 void prepareLibrary() {
   static std::mutex mutex;
@@ -147,7 +152,7 @@ void prepareLibrary() {
   if (prepared) return;
   std::vector<uint64_t> buffer(sizeof(dm_ioctl) / sizeof(uint64_t));
   call(DM_VERSION, 0, buffer);
-  dm_log_with_errno_init(discardLog);
+  silenceLibrary();
   // In the other modes, one name with an odd byte makes the library fail the call.
   dm_set_name_mangling_mode(DM_STRING_MANGLING_NONE);
   char version[64];

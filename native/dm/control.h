@@ -13,6 +13,9 @@ FileDescriptor openControl();
 // Throws as openControl() does.
 std::string listDevices();
 
+// libdevmapper would print its complaints, and we report each failure ourselves.
+void silenceLibrary();
+
 // Makes libdevmapper safe to call from any thread. Throws as openControl() does.
 void prepareLibrary();
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 #include "file_descriptor.h"
 
 namespace dm {
@@ -11,9 +13,13 @@ class EventWatch {
   EventWatch();
 
   void wait() const;
+  bool hasFired() const;
 
  private:
   FileDescriptor control_;
 };
+
+// A number that differs from the last one if there has been an event since. For one thread only.
+uint32_t eventEpoch();
 
 }  // namespace dm

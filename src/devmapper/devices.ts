@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { dm, type DeviceAddress } from '../native/dm.js';
+import { attributeOf } from './block-devices.js';
 import { printable } from './names.js';
 import { sameElements } from './same-elements.js';
 
@@ -85,8 +85,8 @@ export class DeviceList {
   }
 }
 
-// V8 keeps a whole string alive for the sake of a slice of it, so each name would hold on to a list of all devices.
-function detached(slice: string): string {
+/** V8 keeps a whole string alive for the sake of a slice of it, so each name would hold on to a list of all devices. */
+export function detached(slice: string): string {
   return Buffer.from(slice, 'latin1').toString('latin1');
 }
 
@@ -97,9 +97,6 @@ export async function nextDeviceEvent(): Promise<void> {
 
 /** The device's length in sectors: 0 without a table, and undefined once it is gone. Never waits for a disk. */
 export function sectorsOf(device: Device): bigint | undefined {
-  try {
-    return BigInt(readFileSync(`/sys/dev/block/${device.number}/size`, 'latin1'));
-  } catch {
-    return undefined;
-  }
+  const size = attributeOf(device.number, 'size');
+  return size === undefined ? undefined : BigInt(size);
 }

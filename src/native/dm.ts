@@ -49,6 +49,37 @@ export interface NativeFault {
   readonly text: string;
 }
 
+type Fields<Counts extends string, Flags extends string = never> = Readonly<
+  Record<Counts, bigint> & Record<Flags, boolean>
+>;
+
+export interface Statuses {
+  thin: Fields<'mappedSectors' | 'highestSector'>;
+  'thin-pool': Fields<
+    'transactionId' | 'usedMetadataBlocks' | 'totalMetadataBlocks' | 'usedDataBlocks' | 'totalDataBlocks',
+    'readOnly' | 'outOfDataSpace' | 'needsCheck' | 'errorIfNoSpace' | 'ignoresDiscards' | 'passesDiscards'
+  >;
+  cache: Fields<
+    | 'metadataBlockSectors'
+    | 'usedMetadataBlocks'
+    | 'totalMetadataBlocks'
+    | 'blockSectors'
+    | 'usedBlocks'
+    | 'dirtyBlocks'
+    | 'totalBlocks'
+    | 'readHits'
+    | 'readMisses'
+    | 'writeHits'
+    | 'writeMisses'
+    | 'demotions'
+    | 'promotions',
+    'writeback' | 'writethrough' | 'passthrough' | 'readOnly' | 'needsCheck'
+  >;
+  snapshot: Fields<'usedSectors' | 'totalSectors' | 'metadataSectors'>;
+  raid: Fields<'inSync' | 'total' | 'mismatches'> & Readonly<Record<'level' | 'legs' | 'action', string>>;
+  mirror: Fields<'inSync' | 'total'> & Readonly<Record<'legs' | 'logs', string>>;
+}
+
 interface DmAddon {
   /** For each device "MAJOR:MINOR", its event count, name and uuid, each ended by NUL. A rejection has `errno`. */
   listDevices(): Promise<string>;
@@ -60,6 +91,14 @@ interface DmAddon {
   runQueries(plan: QueryPlan, timeoutMs: number): Promise<{ outcomes: Int32Array; texts: string }>;
   /** Resolves at the first change to any device after this call. Throws where device-mapper cannot be asked. */
   nextEvent(): Promise<void>;
+  /** Differs from its last result if any device has changed since. Throws as `nextEvent` does. */
+  eventEpoch(): number;
+  /** libdevmapper's parsers, which trust their input. Undefined where they refuse it. */
+  parseStatus<Type extends keyof Statuses>(type: Type, status: string): Statuses[Type] | undefined;
+  /** Whether a process holds a write lock on the file, as a running daemon does on its pid file. */
+  isWriteLocked(path: string): boolean;
+  /** Connects to an abstract socket without waiting, or throws. `uid` is the listener's. The caller must close `fd`. */
+  connectAbstract(name: string): { readonly fd: number; readonly uid: number };
 
   // The parsers behind the readings, so that they can be fuzzed.
   withoutKey(cryptTable: string): string;

@@ -5,6 +5,7 @@ import { log } from './log.js';
 import type { NumericType } from './metric.js';
 
 const MAX_STRING_LENGTH = 1 << 20;
+const MAX_U64 = 2n ** 64n - 1n;
 
 const ARRAYS: Record<NumericType, new (length: number) => NumberArray> = {
   i32: Int32Array,
@@ -39,7 +40,7 @@ const FITTERS: Record<NumericType | 'string', (value: unknown) => number | bigin
   },
   u64: (value) => {
     const number = whole(value);
-    return number !== undefined && number === BigInt.asUintN(64, number) ? number : undefined;
+    return number !== undefined && number >= 0n && number <= MAX_U64 ? number : undefined;
   },
   float: (value) => {
     const number = real(value);

@@ -20,7 +20,9 @@ test.each(['', 'aes', `aes ${KEY}`, table('not-hex'), table(':many:logon:x')])('
 
 test('never passes on the second word of a damaged table', () => {
   fc.assert(
-    fc.property(mutated(table(KEY)), (text) => /^(dm-crypt:\d+|keyring:\d+|)$/.test(dm.withoutKey(text).split(' ')[1] ?? '')),
+    fc.property(mutated(table(KEY)), (text) =>
+      /^(dm-crypt:\d+|keyring:\d+|)$/.test(dm.withoutKey(text).split(' ')[1] ?? ''),
+    ),
     { numRuns: 5000 },
   );
 });

@@ -57,3 +57,29 @@ export async function removeAllDevices() {
     dmsetup remove_all; losetup -D
   `);
 }
+
+/** A device with storage behind it, all zeros at first. `reload` can put a faulty target in its place. */
+export const disk = (name: string, megabytes: number) => `
+  truncate -s ${megabytes}M /run/${name}.img; loop=$(losetup -f --show /run/${name}.img); rm /run/${name}.img
+  dmsetup create ${name} --table "0 ${megabytes * 2048} linear $loop 0";`;
+
+/** Changes a `disk` to another target. In `target`, & stands for the storage and its offset. */
+export const reload = (name: string, target: string) => `
+  dmsetup table ${name} | sed -E 's/linear (.*)/${target.replace('&', '\\1')}/' | dmsetup load ${name}
+  dmsetup resume --noflush --nolockfs ${name};`;
+
+export const REFUSES_WRITES = 'flakey & 0 3600 1 error_writes';
+
+/** A pool of 64 KiB blocks on the disks NAME-meta and NAME-data. */
+export const thinPool = (name: string, megabytes: number, features = '1 skip_block_zeroing') => `
+  ${disk(`${name}-meta`, 4)} ${disk(`${name}-data`, megabytes)}
+  dmsetup create ${name} --table '0 ${megabytes * 2048} thin-pool /dev/mapper/${name}-meta /dev/mapper/${name}-data 128 0 ${features}';`;
+
+export const thinVolume = (name: string, pool: string, id: number, megabytes: number) => `
+  dmsetup message ${pool} 0 create_thin ${id}
+  dmsetup create ${name} --table '0 ${megabytes * 2048} thin /dev/mapper/${pool} ${id}';`;
+
+/** The words of a device's status, after its type. */
+export async function statusOf(name: string) {
+  return (await guest.sh(`dmsetup status --noflush ${name}`)).trim().split(' ').slice(3);
+}

@@ -26,15 +26,19 @@ export async function presentDevices(): Promise<readonly Device[]> {
 /** Those that the configuration excludes are here too. */
 export const allDevicesFor: (request: Request) => Promise<readonly Device[]> = shared(presentDevices);
 
-let included: { all: readonly Device[]; configuration: Configuration; devices: readonly Device[] } | undefined;
+const selections = new WeakMap<readonly Device[], { configuration: Configuration; devices: readonly Device[] }>();
 
 /** The same array for as long as the devices and the configuration are the same. */
-export async function devicesFor(request: Request): Promise<readonly Device[]> {
-  const [all, configuration] = await Promise.all([allDevicesFor(request), configurationInForce()]);
-  if (included?.all !== all || included.configuration !== configuration) {
-    included = { all, configuration, devices: all.filter(({ name }) => isIncluded(configuration, name)) };
+export async function includedAmong(all: readonly Device[]): Promise<readonly Device[]> {
+  const configuration = await configurationInForce();
+  if (selections.get(all)?.configuration !== configuration) {
+    selections.set(all, { configuration, devices: all.filter(({ name }) => isIncluded(configuration, name)) });
   }
-  return included.devices;
+  return selections.get(all)!.devices;
+}
+
+export async function devicesFor(request: Request): Promise<readonly Device[]> {
+  return includedAmong(await allDevicesFor(request));
 }
 
 /** How long the kernel may take, in milliseconds. */

@@ -1,8 +1,8 @@
+import { SECTOR_BYTES } from '../../../devmapper/block-devices.js';
 import { Counter } from '../../../devmapper/regions.js';
 import { counter, fixed, gauge, text, type ColumnWriter, type Metric } from '../../../pmda/index.js';
 import { Series } from './series.js';
 
-const SECTOR_BYTES = 512n;
 const SPLIT = 'A request that spans several areas counts in each.';
 const PER_AREA = 'It is kept for each area, so over several areas it can grow faster than the clock.';
 

@@ -1,0 +1,57 @@
+import { snapshots, type Snapshot } from '../../../devmapper/targets/snapshot.js';
+import { family, fixed, gauge, text, type Family } from '../../../pmda/index.js';
+import { bytes, percent } from './quantities.js';
+import { deviceIndom, rowsOf } from './reading.js';
+
+function isValid({ state }: Snapshot): number {
+  return Number(state === 'active' || state === 'merging');
+}
+
+export const snapshotFamily: Family = family<Snapshot>({
+  name: 'dmsnapshot',
+  cluster: 74,
+  read: rowsOf(snapshots),
+  indom: deviceIndom(
+    74,
+    'Classic snapshots',
+    'Those with a store of their own; thin snapshots are in dmthin.vol. A broken one has no usage.',
+  ),
+  metrics: {
+    'dmsnapshot.size_bytes': fixed(0, 'byte', 'Size of each snapshot', (snapshot) => bytes(snapshot.sectors), {
+      details: 'The size that its users see, which is that of its origin.',
+    }),
+    'dmsnapshot.used_bytes': gauge(1, 'byte', 'Space in use in the store', ({ usage }) => bytes(usage?.usedSectors), {
+      details: 'Copied chunks and metadata together.',
+    }),
+    'dmsnapshot.total_bytes': fixed(2, 'byte', 'Size of the store', ({ usage }) => bytes(usage?.totalSectors), {
+      details: 'A snapshot that outgrows its store is lost.',
+    }),
+    'dmsnapshot.metadata_bytes': gauge(
+      3,
+      'byte',
+      'Metadata in the store',
+      ({ usage }) => bytes(usage?.metadataSectors),
+      {
+        details: 'A merge is complete when nothing else is in use.',
+      },
+    ),
+    'dmsnapshot.percent': gauge(
+      4,
+      'none',
+      'Percent of the store in use',
+      ({ usage }) => percent(usage?.usedSectors, usage?.totalSectors),
+      {
+        type: 'double',
+        details: 'From 0 to 100. Metadata counts, so an empty snapshot is a little above 0.',
+      },
+    ),
+    'dmsnapshot.valid': gauge(5, 'none', 'Whether each snapshot is intact', isValid, {
+      type: 'u32',
+      details: '1 while it is active or merging, and otherwise 0.',
+    }),
+    'dmsnapshot.state': text(6, 'State of each snapshot', (snapshot) => snapshot.state, {
+      details:
+        'active, merging, invalid, overflow or merge_failed. After an overflow it can still be read, but has lost writes.',
+    }),
+  },
+});

@@ -1,0 +1,33 @@
+import { readFileSync, readlinkSync } from 'node:fs';
+import { basename } from 'node:path';
+import { printable } from './names.js';
+
+export const SECTOR_BYTES = 512n;
+
+// What sysfs says of any block device, by its MAJOR:MINOR. None of it waits for a disk.
+
+/** Undefined where the device or the attribute is absent. */
+export function attributeOf(number: string, attribute: string): string | undefined {
+  try {
+    return readFileSync(`/sys/dev/block/${number}/${attribute}`, 'latin1').replace(/\n$/, '');
+  } catch {
+    return undefined;
+  }
+}
+
+/** Such as "sda1" or "dm-3". */
+export function kernelNameOf(number: string): string | undefined {
+  try {
+    return basename(readlinkSync(`/sys/dev/block/${number}`));
+  } catch {
+    return undefined;
+  }
+}
+
+export function devicePathOf(number: string): string | undefined {
+  const mapped = attributeOf(number, 'dm/name');
+  if (mapped !== undefined) return `/dev/mapper/${printable(mapped)}`;
+  const name = kernelNameOf(number);
+  // sysfs writes the slash of a name like cciss/c0d0 as "!".
+  return name && `/dev/${name.replaceAll('!', '/')}`;
+}
