@@ -1,0 +1,99 @@
+import { Socket } from 'node:net';
+import { endianness } from 'node:os';
+import { dm } from '../../native/dm.js';
+
+export interface DaemonAddress {
+  /** In the abstract name space, without the leading NUL. */
+  readonly socket: string;
+  readonly pidFile: string;
+  /** Anyone can bind an abstract name, so only a listener of this user is believed. */
+  readonly uid: number;
+}
+
+export const MULTIPATHD: DaemonAddress = {
+  socket: '/org/kernel/linux/storage/multipathd',
+  pidFile: '/run/multipathd.pid',
+  uid: 0,
+};
+
+export class DaemonLate extends Error {
+  constructor() {
+    super('no answer in time');
+  }
+}
+
+/** Room for some 50,000 paths. */
+export const MAX_REPLY_BYTES = 2 ** 20;
+const HANG_UP_MS = 30_000;
+
+// Each message is its length as a size_t, then that many bytes, of which the last is NUL.
+const HEADER_BYTES = ['arm', 'ia32', 'mips', 'mipsel', 'ppc', 's390'].includes(process.arch) ? 4 : 8;
+
+export function packet(text: string): Buffer {
+  const header = Buffer.alloc(HEADER_BYTES);
+  header.writeUInt32LE(text.length + 1);
+  return Buffer.concat([endianness() === 'LE' ? header : header.reverse(), Buffer.from(`${text}\0`, 'latin1')]);
+}
+
+function lengthIn(header: Buffer): number {
+  const bytes = [...header.subarray(0, HEADER_BYTES)];
+  return (endianness() === 'LE' ? bytes.reverse() : bytes).reduce((length, byte) => length * 256 + byte);
+}
+
+async function receive(socket: Socket): Promise<string> {
+  const chunks: Buffer[] = [];
+  let received = 0;
+  let length: number | undefined;
+  for await (const chunk of socket as AsyncIterable<Buffer>) {
+    chunks.push(chunk);
+    received += chunk.length;
+    if (received < HEADER_BYTES) continue;
+    length ??= lengthIn(Buffer.concat(chunks));
+    if (length > MAX_REPLY_BYTES) throw new Error(`its reply is longer than ${MAX_REPLY_BYTES} bytes`);
+    const end = HEADER_BYTES + length;
+    if (received >= end) return Buffer.concat(chunks).toString('latin1', HEADER_BYTES, end - 1);
+  }
+  throw new Error('it hung up before the end of its reply');
+}
+
+/** Asks multipathd one thing at a time. */
+export class Daemon {
+  private isOut = false;
+
+  constructor(
+    private readonly address: DaemonAddress,
+    private readonly hangUpMs: number = HANG_UP_MS,
+  ) {}
+
+  /** Undefined where it does not run. While it owes an answer, it is late at once and is asked nothing more. */
+  async ask(command: string, timeoutMs: number): Promise<string | undefined> {
+    // Under systemd, connecting would start a daemon that is not running.
+    if (!dm.isWriteLocked(this.address.pidFile)) return undefined;
+    if (this.isOut) throw new DaemonLate();
+    let timer: NodeJS.Timeout | undefined;
+    const alarm = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => reject(new DaemonLate()), timeoutMs);
+    });
+    try {
+      return await Promise.race([this.exchange(command), alarm]);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private async exchange(command: string): Promise<string> {
+    const { fd, uid } = dm.connectAbstract(this.address.socket);
+    const socket = new Socket({ fd }).unref();
+    const timer = setTimeout(() => socket.destroy(new DaemonLate()), this.hangUpMs).unref();
+    this.isOut = true;
+    try {
+      if (uid !== this.address.uid) throw new Error(`its socket is held by user ${uid}, who is not believed`);
+      socket.write(packet(command));
+      return await receive(socket);
+    } finally {
+      this.isOut = false;
+      clearTimeout(timer);
+      socket.destroy();
+    }
+  }
+}
