@@ -7,8 +7,8 @@
 namespace dm {
 namespace {
 
-constexpr std::array<std::string_view, 10> kKeylessTypes = {"thin",   "thin-pool", "cache", "writecache", "multipath",
-                                                           "mirror", "raid",      "vdo",   "snapshot", "snapshot-merge"};
+constexpr std::array<std::string_view, 10> kKeylessTypes = {
+    "thin", "thin-pool", "cache", "writecache", "multipath", "mirror", "raid", "vdo", "snapshot", "snapshot-merge"};
 
 bool consistsOf(std::string_view text, const char* characters) {
   return !text.empty() && text.find_first_not_of(characters) == std::string_view::npos;

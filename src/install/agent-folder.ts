@@ -19,16 +19,13 @@ export function writeAgentFolder(folder: string, program: string, { agent, entry
     replaceFile(join(folder, name), text, mode);
   };
   const subtrees = subtreesFor(agent);
-  const roots = subtrees.map(({ root }) => root);
+  const first = subtrees[0]!;
 
   // pmdaproc.sh makes a shell variable of this symbol, so it is not taken from the agent's name.
   write('domain.h', `#define AGENT_DOMAIN ${agent.domain}\n`);
   write('root', namespaceText(subtrees));
-  for (const subtree of subtrees) {
-    const main = subtrees.length === 1 || subtree.root === agent.name;
-    write(main ? 'pmns' : `pmns.${subtree.root}`, namespaceText([subtree]));
-  }
+  write('pmns', namespaceText([first]));
   write('help', helpOf(agent));
   write(`pmda${agent.name}`, launcherScript(process.execPath, nodeFlags, join(program, entry)), 0o755);
-  write('register', registerScript(join(setting('PCP_SHARE_DIR'), 'lib/pmdaproc.sh'), agent.name, roots), 0o755);
+  write('register', registerScript(join(setting('PCP_SHARE_DIR'), 'lib/pmdaproc.sh'), agent.name, first.root), 0o755);
 }

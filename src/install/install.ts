@@ -7,7 +7,7 @@ import { weighClaim, type Takeover } from './claim.js';
 import { furnishHome, sweepHome } from './home.js';
 import { hostLayout, type Layout } from './layout.js';
 import { exclusively } from './lock.js';
-import { deleteRoots } from './namespace-edit.js';
+import { addSubtrees, deleteRoots } from './namespace-edit.js';
 import { replaceableThrough } from './ownership.js';
 import { entriesOf, runsFrom } from './pmcd-conf.js';
 import { keepPmcd } from './pmcd-rollback.js';
@@ -70,7 +70,8 @@ async function installAgent(layout: Layout, installable: Installable): Promise<v
 
     console.log(`Registering the ${name} agent with pmcd ...`);
     changingPmcd();
-    await deleteRoots(layout.namespace, takeover.lostRoots);
+    await deleteRoots(layout.namespace, [...takeover.lostRoots, ...roots]);
+    await addSubtrees(layout.namespace, subtrees.slice(1));
     transaction.checkpoint();
     await runTool(join(folder, 'register'), ['pmdaInstall'], folder);
     transaction.checkpoint();
@@ -81,15 +82,13 @@ async function installAgent(layout: Layout, installable: Installable): Promise<v
       throw new Error(`the ${name} agent does not answer pmcd: see pmcd.log and ${name}.log* in ${layout.logs}`);
     }
   });
-  console.log(`The ${name} agent is installed and answers. Try "pminfo -f ${roots.join(' ')}".`);
+  console.log(`The ${name} agent is installed and answers. Try "pminfo -f ${roots[0]}".`);
 }
 
 function announce(name: string, { displaced, lostRoots }: Takeover): void {
   if (displaced && lostRoots.length > 0) {
-    console.warn(
-      `Warning: this displaces the stock ${name} agent. Its metrics under ${lostRoots.join(', ')} go away ` +
-        'until Remove puts it back.',
-    );
+    // A later PCP may add a family that we lack.
+    console.warn(`Warning: the stock ${name} agent's ${lostRoots.join(', ')} will be gone until Remove puts it back.`);
   } else if (displaced) {
     console.log(`Taking the place of the stock ${name} agent, which Remove puts back.`);
   }

@@ -1,11 +1,12 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setting } from '../pmda/index.js';
-import { namespaceText, type Subtree } from './pmns.js';
+import { namespaceText, subtreesOf, type Subtree } from './pmns.js';
 import { runTool } from './tool.js';
 
-// pmdaproc.sh edits only the roots of the agent in hand. These edit those of the agent that it replaces.
+// pmdaproc.sh rebuilds the name space and signals pmcd for each root, so it is given only an agent's first. These edit
+// the others all at once, and those of the agent that is replaced.
 
 async function edit(namespace: string, tool: string, args: readonly string[]): Promise<void> {
   const scripts = join(setting('PCP_SHARE_DIR'), 'lib');
@@ -18,7 +19,8 @@ async function edit(namespace: string, tool: string, args: readonly string[]): P
 }
 
 export async function deleteRoots(namespace: string, roots: readonly string[]): Promise<void> {
-  if (roots.length > 0) await edit(namespace, 'pmnsdel', roots);
+  const present = subtreesOf(readFileSync(namespace, 'utf8')).flatMap(({ root }) => (roots.includes(root) ? root : []));
+  if (present.length > 0) await edit(namespace, 'pmnsdel', present);
 }
 
 export async function addSubtrees(namespace: string, subtrees: readonly Subtree[]): Promise<void> {

@@ -4,7 +4,7 @@ import { catalog } from './catalog.js';
 import { sweepHome } from './home.js';
 import { hostLayout, type Layout } from './layout.js';
 import { exclusively } from './lock.js';
-import { addSubtrees } from './namespace-edit.js';
+import { addSubtrees, deleteRoots } from './namespace-edit.js';
 import { entriesOf, runsFrom, sameButForOrder, withEntry } from './pmcd-conf.js';
 import { keepPmcd } from './pmcd-rollback.js';
 import { agentAnswers, pmcdRuns, reloadPmcd } from './pmcd.js';
@@ -48,6 +48,7 @@ function unregister(layout: Layout, folder: string, receipt: Receipt): Promise<v
     const changingPmcd = keepPmcd(transaction, layout, domain, roots);
     changingPmcd();
     await runTool(join(folder, 'register'), ['pmdaRemove'], folder);
+    await deleteRoots(layout.namespace, roots);
     transaction.checkpoint();
 
     let conf = readFileSync(layout.pmcdConf, 'utf8');

@@ -25,7 +25,7 @@ export function removeScript(command: string): string {
 }
 
 /** Runs pmdaInstall or pmdaRemove, whichever its argument names, in the agent's folder. */
-export function registerScript(pmdaproc: string, name: string, roots: readonly string[]): string {
+export function registerScript(pmdaproc: string, name: string, root: string): string {
   return script(
     '/bin/sh',
     'action=$1',
@@ -33,7 +33,7 @@ export function registerScript(pmdaproc: string, name: string, roots: readonly s
     `. ${quote(pmdaproc)}`,
     '[ -d /run/systemd/system ] || unset PCP_SYSTEMDUNIT_DIR',
     `iam=${quote(name)}`,
-    `pmns_name=${quote(roots.join(' '))}`,
+    `pmns_name=${quote(root)}`,
     'pmns_dupok=true',
     'signal_delay=0.1',
     '# The installer makes its own check, which waits no longer than it must.',

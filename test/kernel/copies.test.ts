@@ -40,10 +40,10 @@ const legs = (name: string) => disk(`${name}0`, 8) + disk(`${name}1`, 8);
 test('shows a raid array before and after its sync, its mismatches, and a failed leg', async () => {
   // The sync stands still at a suspended device in the second half of a leg.
   const syncing = await raidAfter(
-    `${disk('leg0', 8)} ${disk('front', 4)} ${disk('back', 4)}
+    `${legs('meta')} ${disk('leg0', 8)} ${disk('front', 4)} ${disk('back', 4)}
     printf '0 8192 linear /dev/mapper/front 0\\n8192 8192 linear /dev/mapper/back 0' | dmsetup create leg1
     dmsetup suspend back
-    dmsetup create array --table '0 16384 raid raid1 4 0 sync region_size 1024 2 - /dev/mapper/leg0 - /dev/mapper/leg1'; sleep 1`,
+    dmsetup create array --table '0 16384 raid raid1 3 0 region_size 1024 2 '"$(echo /dev/mapper/{meta0,leg0,meta1,leg1})"; sleep 1`,
     'array',
   );
   const [, , , progress] = await statusOf('array');

@@ -62,7 +62,7 @@ test('Ctrl-C while displacing the stock agent leaves it answering', async () => 
 
   const { stdout } = await guest.run(
     `set -m; ${install} 2>&1 &
-    while [ -d /proc/$! ] && grep -q dmthin /var/lib/pcp/pmns/root; do sleep 0.2; done
+    while [ -d /proc/$! ] && ! grep -q dmraid /var/lib/pcp/pmns/root; do sleep 0.2; done
     kill -INT -- -$!; wait $!`,
     slow,
   );
@@ -72,11 +72,16 @@ test('Ctrl-C while displacing the stock agent leaves it answering', async () => 
   expect((await guest.run(`ls -d ${home}* ${rules}`)).stdout).toBe('');
 });
 
-test('displaces the stock agent with a warning, and is safe to run twice', async () => {
-  expect(await guest.sh(`${install} 2>&1`, slow)).toMatch(/Warning: this displaces the stock dm agent.*dmthin/);
+test('takes the place of the stock agent without losing a name, and is safe to run twice', async () => {
+  const stockNames = (await guest.sh('pminfo -m dmcache dmthin dmstats vdo')).trim().split('\n');
+  const said = await guest.sh(`${install} 2>&1`, slow);
+  expect(said).toContain('Taking the place of the stock dm agent');
+  expect(said).not.toContain('Warning');
   expect(await guest.sh(`${install} 2>&1`, slow)).not.toContain('stock');
   expect(await semantics()).toBe('instant');
-  expect((await guest.run('pminfo dmthin')).stdout).toBe('');
+  expect((await guest.sh('pminfo -m dmcache dmthin dmstats vdo')).split('\n')).toEqual(
+    expect.arrayContaining(stockNames),
+  );
   expect(await guest.sh(`grep -c ^dm ${conf}; ls -d ${home}/program-* | wc -l`)).toBe('1\n1\n');
   expect(await guest.sh(`find ${home} ! -user root -o ! -type l -perm /022 -o -lname '/*'`)).toBe('');
 });

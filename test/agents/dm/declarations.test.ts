@@ -31,8 +31,7 @@ test.skipIf(!existsSync(STOCK))(
       .trim()
       .split('\n')
       .slice(1)
-      .map((line) => line.split('\t'))
-      .filter(([name]) => name.startsWith('dmstats'));
+      .map((line) => line.split('\t'));
     for (const row of stock) row[4] = CORRECTED.get(row[0]) ?? row[4];
     const ours = declared
       .filter(({ cluster }) => cluster < 64)
