@@ -1,8 +1,12 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { Guest } from '../scripts/guest/guest.js';
 import { startPmcd } from '../scripts/guest/pmcd.js';
 import { benchAreas } from './areas.js';
 import { benchDevices } from './devices.js';
 import { benchMemory } from './memory.js';
+import { benchReplay } from './replay.js';
 import { Rig } from './rig.js';
 import { benchThin } from './thin.js';
 
@@ -12,7 +16,7 @@ const inGuest = new Map<string, (rig: Rig) => Promise<void>>([
   ['thin', benchThin],
   ['memory', benchMemory],
 ]);
-const onHost = new Map<string, () => Promise<void>>([]);
+const onHost = new Map<string, (folder: string) => void | Promise<void>>([['replay', benchReplay]]);
 
 const known = [...inGuest.keys(), ...onHost.keys()];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : known;
@@ -37,4 +41,9 @@ if (chosen.some((name) => inGuest.has(name))) {
     await guest.stop();
   }
 }
-for (const name of chosen) await onHost.get(name)?.();
+const folder = mkdtempSync(join(tmpdir(), 'pcp-dmstats-bench-'));
+try {
+  for (const name of chosen) await onHost.get(name)?.(folder);
+} finally {
+  rmSync(folder, { recursive: true });
+}

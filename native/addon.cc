@@ -1,12 +1,14 @@
 #include <napi.h>
 
 #include "dm/bindings.h"
+#include "pmapi/bindings.h"
 #include "pmda/bindings.h"
 
 namespace {
 
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports["dm"] = dm::bindings(env);
+  exports["pmapi"] = pmapi::bindings(env);
   exports["pmda"] = pmda::bindings(env);
   return exports;
 }

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
+import { visible } from '../text/visible.js';
+import { version } from '../version.js';
 
 interface Command {
   readonly summary: string;
@@ -8,6 +9,10 @@ interface Command {
 }
 
 const commands = new Map<string, Command>([
+  ['iostat', { summary: 'Show the I/O of disks, devices, regions or files', load: () => import('./iostat.js') }],
+  ['tapestat', { summary: 'Show the I/O of tape drives', load: () => import('./tapestat.js') }],
+  ['latency', { summary: 'Show percentiles or a heatmap of latency', load: () => import('./latency.js') }],
+  ['capacity', { summary: 'Show how full pools are, and when they will be', load: () => import('./capacity.js') }],
   ['doctor', { summary: 'Tell why there are no values, and what to type', load: () => import('./doctor.js') }],
   ['install', { summary: 'Put an agent under pmcd', load: () => import('./install.js') }],
   ['remove', { summary: 'Take an agent out, and put back what it displaced', load: () => import('./remove.js') }],
@@ -26,11 +31,6 @@ function usage(): string {
   ].join('\n');
 }
 
-function version(): string {
-  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
-  return (JSON.parse(manifest) as { version: string }).version;
-}
-
 async function main([name, ...args]: string[]): Promise<number> {
   switch (name) {
     case undefined:
@@ -42,7 +42,7 @@ async function main([name, ...args]: string[]): Promise<number> {
       return 0;
     case '-V':
     case '--version':
-      console.log(`pcp-dmstats ${version()}`);
+      console.log(version());
       return 0;
   }
   const command = commands.get(name);
@@ -53,6 +53,6 @@ async function main([name, ...args]: string[]): Promise<number> {
 try {
   process.exitCode = await main(process.argv.slice(2));
 } catch (error) {
-  console.error(`pcp-dmstats: ${error instanceof Error ? error.message : String(error)}`);
+  console.error(`pcp-dmstats: ${visible(error instanceof Error ? error.message : String(error))}`);
   process.exitCode = 1;
 }

@@ -13,7 +13,11 @@ import { dirname, join } from 'node:path';
 
 const parts: readonly string[] = ['package.json', 'dist', 'config'];
 const addons: readonly string[] = ['build/Release/pcp_dmstats.node', 'prebuilds'];
-const buildOnly: readonly string[] = ['node-addon-api'];
+/** The packages of which only these files are needed at run time. */
+const trimmed: Readonly<Record<string, readonly string[]>> = {
+  'node-addon-api': [],
+  echarts: ['package.json', 'LICENSE', 'NOTICE', 'dist/echarts.esm.min.mjs'],
+};
 
 /** Copies what the package needs at run time. The copy has no links, and only its owner can write it. */
 export function copyProgram(source: string, target: string): void {
@@ -40,7 +44,7 @@ function copyDependencies(source: string, target: string, dependents: readonly s
   const manifest = join(source, 'package.json');
   const { dependencies = {} } = JSON.parse(readFileSync(manifest, 'utf8')) as { dependencies?: Record<string, string> };
   for (const name of Object.keys(dependencies)) {
-    if (buildOnly.includes(name)) continue;
+    if (trimmed[name]?.length === 0) continue;
     // A package's "exports" may hide its package.json from resolve().
     const candidates = (createRequire(manifest).resolve.paths(name) ?? []).map((folder) => join(folder, name));
     const found = candidates.find((folder) => existsSync(join(folder, 'package.json')));
@@ -48,7 +52,7 @@ function copyDependencies(source: string, target: string, dependents: readonly s
     const from = realpathSync(found);
     if (dependents.includes(from)) continue;
     const to = join(target, 'node_modules', name);
-    copy(from, to);
-    copyDependencies(from, to, [...dependents, from]);
+    for (const part of trimmed[name] ?? ['.']) copy(join(from, part), join(to, part));
+    if (!trimmed[name]) copyDependencies(from, to, [...dependents, from]);
   }
 }

@@ -1,4 +1,5 @@
 import { write } from 'node:fs';
+import { visible } from '../text/visible.js';
 
 const STDERR = 2;
 const MAX_LINE = 2000;
@@ -23,10 +24,7 @@ function flush(): void {
 
 function say(level: string, message: string): void {
   if (waiting.length > MAX_WAITING) return;
-  const line = message
-    .slice(0, MAX_LINE)
-    .replace(/[\p{Cc}\u2028\u2029]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
-  waiting += `[${new Date().toISOString()}] ${level}: ${line}\n`;
+  waiting += `[${new Date().toISOString()}] ${level}: ${visible(message.slice(0, MAX_LINE))}\n`;
   flush();
 }
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { bestCover, coveredShare } from '../../src/devmapper/cover.js';
-import { formatDuration, parseDuration } from '../../src/devmapper/durations.js';
+import { formatDuration, parseDuration } from '../../src/text/durations.js';
 import { NotUnderstood } from '../../src/devmapper/faults.js';
 import { groupsOf } from '../../src/devmapper/groups.js';
 import { overlap, parseRegionList, type Region } from '../../src/devmapper/regions.js';

@@ -1,4 +1,4 @@
-import { parseDuration } from '../../../devmapper/durations.js';
+import { parseDuration } from '../../../text/durations.js';
 import type { RegionShape } from '../../../devmapper/own-regions.js';
 import { linesOf } from '../../../text/decode.js';
 import { parsePattern, type Pattern } from './pattern.js';

@@ -1,4 +1,4 @@
-import { formatDuration } from '../../../devmapper/durations.js';
+import { formatDuration } from '../../../text/durations.js';
 import type { Group } from '../../../devmapper/groups.js';
 import { haveSameBounds } from '../../../devmapper/regions.js';
 import type { DeviceCounts } from './device-counts.js';

@@ -1,0 +1,49 @@
+import type { OptionTable } from '../options.js';
+
+/** A column of a report of rates. */
+export interface Column {
+  readonly heading: string;
+  /** Its name in CSV and JSON. */
+  readonly key: string;
+  /** Its width and its decimals, at the precision that -P gives. */
+  readonly layout: (precision: number) => [width: number, digits: number | 'truncated'];
+  /** `increases` has the increase of each metric of the table. */
+  readonly rate: (increases: readonly number[], seconds: number) => number;
+}
+
+/** What a report of rates reads, and the columns that it makes of that. */
+export interface RateTable {
+  /** Counters over one indom. */
+  readonly metrics: readonly string[];
+  /** What to do when they are missing. */
+  readonly remedy: string;
+  readonly columns: readonly Column[];
+  /** A device is idle when so many of the first columns are 0. */
+  readonly activityColumns: number;
+}
+
+export interface RateReport {
+  readonly name: string;
+  readonly about: string;
+  /** The words of -x that choose another table than the one under ''. */
+  readonly tables: Readonly<Record<string, RateTable>>;
+  /** Whether -s counts the first sample, which gives no row. */
+  readonly countsFirstSample: boolean;
+}
+
+export interface Row {
+  readonly name: string;
+  /** Undefined where a counter has gone back. */
+  readonly rates: readonly number[] | undefined;
+}
+
+export function rateOptions({ tables }: RateReport): OptionTable {
+  const words = [...Object.keys(tables).filter((word) => word !== ''), 't', 'h', 'noidle'];
+  return {
+    regex: { short: 'R', argument: 'PATTERN', help: 'Only devices with this Perl-style pattern in their name' },
+    aggregate: { short: 'G', argument: 'HOW', help: 'One row for those devices: sum, avg, min or max' },
+    precision: { short: 'P', argument: 'N', help: 'Decimals in the text format, from 0 to 10; 2 by default' },
+    'no-interpolation': { short: 'u', help: "A row for each of an archive's own records" },
+    extended: { short: 'x', argument: 'WORDS', help: `Any of ${words.join(',')}` },
+  };
+}

@@ -1,0 +1,198 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { pmapi, type Block, type Context } from '../native/pmapi.js';
+import { SECOND, useZone } from './clock.js';
+import type { Options } from './options.js';
+import { warn } from './output.js';
+import { Layout, Sample } from './sample.js';
+
+const BATCH = 1024;
+const LONGEST_SLEEP_MS = 2 ** 31 - 1;
+const NO_VALUES = new Float64Array(0);
+
+export interface Sampling {
+  /** In microseconds. 0 gives an archive's records as they are. */
+  readonly step: number;
+  /** The most samples to take. */
+  readonly count?: number;
+  readonly excludesFinish?: boolean;
+}
+
+function explained<Value>(what: string, work: () => Value): Value {
+  try {
+    return work();
+  } catch (error) {
+    // libpcp points at a mistake in a time with a second and a third line.
+    const reason = (error as Error).message
+      .trim()
+      .replace(/^.*\^ --\s*/s, '')
+      .replace(/\s*\n\s*/g, ' ');
+    throw new Error(`${what}: ${reason}`, { cause: error });
+  }
+}
+
+/** The -t option in microseconds. */
+export function stepOf(options: Options): number | undefined {
+  const text = options.text('interval');
+  if (text === undefined) return undefined;
+  const step = explained(`the interval "${text}" is not valid`, () => pmapi.parseInterval(text));
+  if (step < 1000) throw new Error(`the interval "${text}" must be a millisecond or more`);
+  return step;
+}
+
+/** The -s option. */
+export function samplesOf(options: Options): number | undefined {
+  return options.integer('samples', 1, 2 ** 31 - 1);
+}
+
+/** A live host or a set of archives, within the window of time that the options give. Times are in microseconds. */
+export class Source {
+  readonly isArchive: boolean;
+  readonly hostname: string;
+  readonly start: number;
+  /** Far in the future for a live host without -T. */
+  readonly finish: number;
+  private readonly name: string;
+  private context: Context;
+  private layout = new Layout([]);
+
+  /** `archive` stands in for the options' own. */
+  constructor(options: Options, archive = options.all('archive').join() || undefined) {
+    if (options.has('archive') && options.has('host')) throw new Error('give either -a or -h, and not both');
+    if (options.has('timezone') && options.has('hostzone')) throw new Error('give either -Z or -z, and not both');
+    this.isArchive = options.has('archive') || archive !== undefined;
+    this.name = this.isArchive ? (archive ?? '') : (options.text('host') ?? 'local:');
+    this.context = this.connect();
+    try {
+      this.hostname = this.context.hostname();
+      [this.start, this.finish] = this.windowOf(options);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  has(metric: string): boolean {
+    return this.context.has(metric);
+  }
+
+  /** Throws unless the source has all of these. `remedy` says how to get them. */
+  require(metrics: readonly string[], remedy: string): void {
+    const missing = metrics.filter((metric) => !this.has(metric));
+    if (missing.length === 0) return;
+    const listed =
+      missing.length > 3 ? `${missing.slice(0, 2).join(', ')} and ${missing.length - 2} more` : missing.join(', ');
+    throw new Error(`${this.description} lacks ${listed}: ${remedy}`);
+  }
+
+  /** Samples of numeric metrics that the source has, in batches. A live host gives them one at a time. */
+  samples(metrics: readonly string[], { step, count = Infinity, excludesFinish }: Sampling): AsyncGenerator<Sample[]> {
+    explained(`cannot read ${this.description}`, () => this.context.select(metrics, this.start, step));
+    const last = this.finish - (excludesFinish ? 1 : 0);
+    return this.isArchive ? this.replay(metrics, count, last) : this.watch(metrics, step, count, last);
+  }
+
+  close(): void {
+    this.context.close();
+  }
+
+  private get description(): string {
+    if (this.isArchive) return `the archive ${this.name}`;
+    return this.name === 'local:' ? 'the local pmcd' : `pmcd on ${this.name}`;
+  }
+
+  private connect(): Context {
+    return explained(
+      `cannot ${this.isArchive ? 'open' : 'reach'} ${this.description}`,
+      () => new pmapi.Context(this.isArchive ? 'archive' : 'host', this.name),
+    );
+  }
+
+  private windowOf(options: Options): [start: number, finish: number] {
+    const zone = options.text('timezone');
+    if (zone !== undefined) useZone(zone);
+    if (options.has('hostzone')) explained(`${this.description} tells no zone`, () => this.context.useOwnZone());
+    const bounds = (): Iterable<number> => (this.isArchive ? this.context.bounds() : [Date.now() * 1000]);
+    const [first, last] = explained(`cannot read ${this.description}`, bounds);
+    const [start, finish] = explained('the window of time is not valid', () =>
+      pmapi.parseWindow(
+        [options.text('start'), options.text('finish'), options.text('align'), options.text('origin')],
+        first!,
+        last,
+      ),
+    );
+    if (start! > Math.min(finish!, last ?? Infinity))
+      throw new Error(`${this.description} has nothing in that window of time`);
+    return [start!, finish!];
+  }
+
+  private samplesIn({ names, times, values }: Block): Sample[] {
+    if (names) this.layout = new Layout(names);
+    const { layout } = this;
+    return Array.from(times, (time, index) => new Sample(time, layout, values, index * layout.width));
+  }
+
+  private async *replay(metrics: readonly string[], count: number, last: number): AsyncGenerator<Sample[]> {
+    let reached = this.start;
+    while (count > 0) {
+      const block = explained(`cannot read ${this.description}`, () => this.context.read(Math.min(count, BATCH)));
+      if (!block) return this.checkEnd(metrics, reached);
+      reached = block.times.at(-1)!;
+      const samples = this.samplesIn(block).filter(({ time }) => time <= last);
+      yield samples;
+      count = samples.length < block.times.length ? 0 : count - samples.length;
+      // Lets a signal's handler run.
+      await nextTurn();
+    }
+  }
+
+  // When it interpolates, libpcp takes a damaged record for the end.
+  private checkEnd(metrics: readonly string[], from: number): void {
+    explained(`cannot read ${this.description}`, () => {
+      this.context.select(metrics, from, 0);
+      while (this.context.read(BATCH));
+    });
+  }
+
+  private async *watch(
+    metrics: readonly string[],
+    step: number,
+    count: number,
+    last: number,
+  ): AsyncGenerator<Sample[]> {
+    let outage: Error | undefined;
+    // On a clock that cannot be set, so that the pace outlasts a change of the time.
+    const origin = performance.now() + this.start / 1000 - Date.now();
+    for (let taken = 0, tick = 0; taken < count && this.start + tick * step <= last; taken++) {
+      const due = origin + (tick * step) / 1000;
+      while (performance.now() < due) await sleep(Math.min(due - performance.now(), LONGEST_SLEEP_MS));
+      let samples: Sample[];
+      try {
+        samples = this.fetch(metrics, outage !== undefined, taken === 0);
+        outage = undefined;
+      } catch (error) {
+        if (taken === 0) throw error;
+        if (!outage) warn(`lost ${this.description}, and will keep trying`);
+        outage = error as Error;
+        samples = [new Sample(Date.now() * (SECOND / 1000), new Layout(metrics.map(() => [])), NO_VALUES, 0)];
+      }
+      yield samples;
+      // Samples that were missed are not made up for in a burst.
+      tick = Math.max(tick + 1, Math.round(((performance.now() - origin) * 1000) / step));
+    }
+    if (outage) throw outage;
+  }
+
+  private fetch(metrics: readonly string[], mustReconnect: boolean, isFirst: boolean): Sample[] {
+    // Not pmReconnectContext, which waits up to 80 s between attempts.
+    if (mustReconnect) {
+      this.context.close();
+      this.context = this.connect();
+    }
+    return explained(`cannot read ${this.description}`, () => {
+      if (mustReconnect) this.context.select(metrics, 0, 0);
+      const block = this.context.read(1)!;
+      if (isFirst && block.errors.every((error) => error)) throw new Error(`${metrics[0]}: ${block.errors[0]}`);
+      return this.samplesIn(block);
+    });
+  }
+}
