@@ -31,6 +31,14 @@ export interface Store {
   readonly history: readonly UsagePoint[];
 }
 
+/** A store whose values stopped well before the end. */
+export interface GoneStore {
+  readonly kind: Store['kind'];
+  readonly name: string;
+  readonly lastSeen: number;
+}
+
+/** All NaN where the source lacks the metrics for it. */
 export interface Spread {
   readonly mean: number;
   readonly p95: number;
@@ -60,6 +68,7 @@ export interface Findings {
   readonly end: number;
   /** The most urgent first. */
   readonly stores: readonly Store[];
+  readonly gone?: readonly GoneStore[];
   readonly devices: readonly DeviceLoad[];
   /** By the name of the region or group. Gathered only for the HTML page. */
   readonly heatmaps: ReadonlyMap<string, Heatmap>;
