@@ -1,3 +1,6 @@
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { Guest } from './guest/guest.js';
 import { startPmcd } from './guest/pmcd.js';
 
@@ -40,6 +43,29 @@ async function demonstrate(guest: Guest): Promise<void> {
 
   heading('What PCP sees');
   await show(guest, 'pminfo -f dmstats');
+
+  heading('A thin pool, with a writer that goes on while the reports run');
+  await show(
+    guest,
+    'modprobe dm-thin-pool; truncate -s 1G /run/{meta,data}; losetup /dev/loop1 /run/meta; losetup /dev/loop2 /run/data',
+    "dmsetup create pool --table '0 2097152 thin-pool /dev/loop1 /dev/loop2 128 0'",
+    "dmsetup message pool 0 create_thin 0; dmsetup create thin --table '0 4194304 thin /dev/mapper/pool 0'",
+    'dmstats create --bounds 100us,300us,1ms,3ms,10ms thin',
+    'for i in {0..999}; do dd if=/dev/zero of=/dev/mapper/thin bs=16k seek=$((i * 32)) count=32 oflag=direct; sleep 0.1; done &>/dev/null & true',
+  );
+
+  heading('The reports');
+  await show(
+    guest,
+    'pcp dmstats iostat -x region,noidle -s 3',
+    'pcp dmstats latency -R thin -s 3',
+    'pcp dmstats latency -R thin --heatmap -t 0.2 -s 30',
+    "pcp dmstats capacity -R 'pool|thin'",
+    "pcp dmstats capacity -R 'pool|thin' -t 0.2 -s 30 --format html >/out/capacity.html",
+  );
+  const page = fileURLToPath(new URL('../out/capacity.html', import.meta.url));
+  copyFileSync(join(guest.folder, 'capacity.html'), page);
+  console.log(`The page is saved as ${page}`);
 }
 
 try {

@@ -74,21 +74,31 @@ void Sampler::addValues(const pmDesc& metric, const pmValueSet* set) {
 }
 
 bool Sampler::advance() {
-  pmHighResResult* fetched = nullptr;
-  const int status = pmFetchHighRes(static_cast<int>(pmids_.size()), pmids_.data(), &fetched);
-  if (status == PM_ERR_EOL) return false;
-  check(status);
-  const std::unique_ptr<pmHighResResult, void (*)(pmHighResResult*)> result(fetched, freeResult);
-  row_.time = toMicros(result->timestamp);
-  row_.values.clear();
-  row_.errors.clear();
-  updateLayout();
-  // The mark of a gap in an archive has no value sets.
-  pmValueSet** sets = result->vset;
-  for (int index = 0; index < static_cast<int>(metrics_.size()); index++) {
-    addValues(metrics_[index], index < result->numpmid ? sets[index] : nullptr);
+  // pmFetch passes over the mark of a gap, so an archive's own records are read whole.
+  const bool readsRecords = isArchive_ && step_ == 0;
+  for (;;) {
+    pmHighResResult* fetched = nullptr;
+    const int status = readsRecords ? pmFetchHighResArchive(&fetched)
+                                    : pmFetchHighRes(static_cast<int>(pmids_.size()), pmids_.data(), &fetched);
+    if (status == PM_ERR_EOL) return false;
+    check(status);
+    const std::unique_ptr<pmHighResResult, void (*)(pmHighResResult*)> result(fetched, freeResult);
+    pmValueSet **first = result->vset, **last = first + result->numpmid;
+    const auto isWanted = [this](const pmValueSet* set) {
+      return set->numval > 0 && std::count(pmids_.begin(), pmids_.end(), set->pmid) > 0;
+    };
+    // A mark has no value sets.
+    if (readsRecords && first != last && std::none_of(first, last, isWanted)) continue;
+    row_.time = toMicros(result->timestamp);
+    row_.values.clear();
+    row_.errors.clear();
+    updateLayout();
+    for (const pmDesc& metric : metrics_) {
+      const auto found = std::find_if(first, last, [&](const pmValueSet* set) { return set->pmid == metric.pmid; });
+      addValues(metric, found != last ? *found : nullptr);
+    }
+    return true;
   }
-  return true;
 }
 
 }  // namespace pmapi

@@ -8,7 +8,7 @@ import { furnishHome, sweepHome } from './home.js';
 import { hostLayout, type Layout } from './layout.js';
 import { exclusively } from './lock.js';
 import { addSubtrees, deleteRoots } from './namespace-edit.js';
-import { replaceableThrough } from './ownership.js';
+import { replaceableThrough } from '../system/ownership.js';
 import { entriesOf, runsFrom } from './pmcd-conf.js';
 import { keepPmcd } from './pmcd-rollback.js';
 import { agentAnswers, pmcdRuns } from './pmcd.js';

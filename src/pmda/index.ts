@@ -4,7 +4,8 @@ export { family, type Family, type Indom, type PluralFamily, type SingularFamily
 export { health } from './health.js';
 export { helpOf } from './help.js';
 export type { Labels } from './labels.js';
-export { serve } from './launch.js';
+export { lastingNumbers, type LastingNumbers } from './lasting-numbers.js';
+export { launch, serve } from './launch.js';
 export { log } from './log.js';
 export { counter, fixed, gauge, text } from './metric.js';
 export type { ColumnWriter, Metric, MetricOptions, NumericType, NumericValue, Semantics, Units } from './metric.js';

@@ -6,6 +6,8 @@ import { log } from './log.js';
 
 /** How many names that are no longer in use keep their numbers. */
 export const MAX_ABSENT = 100_000;
+/** How long a request waits for new numbers to reach the disk. */
+export const SAVE_PATIENCE_MS = 300;
 
 /** The lasting numbers of one indom's instances. A number is never given to a second name. */
 export class InstanceNumbers {

@@ -3,11 +3,10 @@ import { within } from './deadline.js';
 import type { Indom } from './family.js';
 import { checkRange } from './identifiers.js';
 import { MAX_NUMBER } from './instance-file.js';
-import { InstanceNumbers } from './instance-numbers.js';
+import { InstanceNumbers, SAVE_PATIENCE_MS } from './instance-numbers.js';
 import { log } from './log.js';
 
 const MAX_NAME_LENGTH = 8192;
-const SAVE_PATIENCE_MS = 300;
 
 /** A reading's rows, with the name and number of each. */
 export interface Instances {

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { pmda, type Answer, type PmcdRequest } from '../native/pmda.js';
 import type { Agent } from './agent.js';
 import { answerFetch } from './answers/fetch.js';
@@ -14,7 +13,7 @@ import { Exchange } from './exchange.js';
 import type { Family } from './family.js';
 import { log } from './log.js';
 import { Readings } from './readings.js';
-import { setting } from './setting.js';
+import { stateFolderOf } from './setting.js';
 import { becomeUser } from './user.js';
 
 // pmcd drops an agent after 5 s, and the addon answers for a stuck one after 4.
@@ -36,7 +35,7 @@ export class Responder {
   }
 
   static async start(agent: Agent): Promise<Responder> {
-    const folder = join(setting('PCP_VAR_DIR'), 'config', agent.name);
+    const folder = stateFolderOf(agent.name);
     const responder = new Responder(agent, new Readings(folder, agent.domain));
     if (agent.user !== undefined) await becomeUser(agent.user, folder);
     setImmediate(() => void agent.start?.());

@@ -1,17 +1,9 @@
-import { execFileSync } from 'node:child_process';
 import { lchown, mkdir } from 'node:fs/promises';
-
-function idOf(user: string, flag: '-u' | '-g'): number {
-  try {
-    return Number(execFileSync('/usr/bin/id', [flag, '--', user], { encoding: 'utf8', stdio: 'pipe' }));
-  } catch {
-    throw new Error(`the agent is to run as "${user}", but there is no such user`);
-  }
-}
+import { idsOf } from '../system/user.js';
 
 /** Gives up root for good, keeping the right to write in `folder`. */
 export async function becomeUser(user: string, folder: string): Promise<void> {
-  const [uid, gid] = [idOf(user, '-u'), idOf(user, '-g')];
+  const { uid, gid } = idsOf(user);
   // Someone who tries the agent in dbpmda has no rights to give up.
   if (process.getuid!() !== 0) return;
   await mkdir(folder, { recursive: true, mode: 0o755 });

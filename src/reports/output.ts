@@ -6,8 +6,8 @@ const STDERR = 2;
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
 /** Writes to standard output, and waits for a slow reader so that nothing piles up. A closed pipe ends the program. */
-export function print(text: string): void {
-  const bytes = Buffer.from(text);
+export function print(text: string | Uint8Array): void {
+  const bytes = typeof text === 'string' ? Buffer.from(text) : text;
   for (let written = 0; written < bytes.length;) {
     try {
       written += writeSync(STDOUT, bytes, written);

@@ -101,6 +101,8 @@ export class Source {
   }
 
   private connect(): Context {
+    // No report uses PCP's derived metrics, which take time to load and slow each fetch.
+    process.env.PCP_DERIVED_CONFIG ??= '';
     return explained(
       `cannot ${this.isArchive ? 'open' : 'reach'} ${this.description}`,
       () => new pmapi.Context(this.isArchive ? 'archive' : 'host', this.name),

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, symlinkSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { replaceableThrough } from '../../src/install/ownership.js';
+import { replaceableThrough } from '../../src/system/ownership.js';
 import { copyProgram } from '../../src/install/program.js';
 import { launcherScript } from '../../src/install/scripts.js';
 import { scratch } from './scratch.js';

@@ -190,7 +190,7 @@ describe.concurrent('devices', () => {
   });
 
   // Skipped until Source yields marks at a step of 0, where pmFetch passes over them.
-  test.skip('takes no rate across a gap in the records', async () => {
+  test('takes no rate across a gap in the records', async () => {
     expect(await rowsOf(broken)).toMatchObject([{ iops_peak: near(1) }]);
   });
 

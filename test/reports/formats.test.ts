@@ -2,18 +2,20 @@ import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ctime, isoTime, SECOND, useZone } from '../../src/reports/clock.js';
-import { decimal } from '../../src/reports/numbers.js';
 import { nameFilter } from '../../src/reports/pattern.js';
+import { TextBuffer } from '../../src/reports/rates/text-buffer.js';
 
 test('rounds as printf does, at exact halves too', () => {
   const cases = fc
     .sample(fc.tuple(fc.nat(1e6), fc.nat(8), fc.nat(6)), 2000)
     .map(([whole, halvings, digits]) => [digits, whole / 2 ** halvings]);
-  const expected = execFileSync('printf', ['%.*f\\n', ...cases.flat().map(String)], {
+  const expected = execFileSync('printf', [' %7.*f', ...cases.flat().map(String)], {
     encoding: 'utf8',
     env: { LC_ALL: 'C' },
   });
-  expect(cases.map(([digits, value]) => `${decimal(value, digits)}\n`).join('')).toBe(expected);
+  const text = new TextBuffer();
+  for (const [digits, value] of cases) text.appendNumber(value, 7, digits);
+  expect(String(text.take())).toBe(expected);
 });
 
 test('writes times as date does', () => {

@@ -129,6 +129,11 @@ test.each([['-u'], ['-t', '1'], ['-t', '0.25'], ['-t', '2']])(
   },
 );
 
+test('makes no rate across a gap with -u, though the counters have grown', async () => {
+  const archive = disks('marked', [{ sda: 0 }, { sda: 1 }, 'gap', { sda: 9e6 }, { sda: 9e6 + 2 }]);
+  expect((await records('iostat', '-a', archive, '-u')).map((row) => row.reads_per_s)).toEqual([1, 2]);
+});
+
 describe('several archives', () => {
   mkdirSync(join(folder, 'set'));
   // Each archive numbers its instances in its own order.

@@ -1,21 +1,17 @@
 import { visible } from '../../text/visible.js';
-import { ctime, isoTime } from '../clock.js';
-import type { DeviceLoad, Findings, Spread, Store } from './findings.js';
-import { daysLeftOf, percentOf } from './thresholds.js';
-
-const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB'];
-const MIB = 2 ** 20;
-const NONE = '-';
-
-function bytesText(bytes: number | undefined): string {
-  if (bytes === undefined) return NONE;
-  const power = Math.min(Math.floor(Math.log2(Math.max(1, Math.abs(bytes))) / 10), UNITS.length - 1);
-  return `${power === 0 ? Math.round(bytes) : (bytes / 1024 ** power).toFixed(1)} ${UNITS[power]}`;
-}
-
-function numberText(value: number | undefined, digits: number): string {
-  return value === undefined || Number.isNaN(value) ? NONE : value.toFixed(digits);
-}
+import { ctime } from '../clock.js';
+import {
+  DEVICE_HEADINGS,
+  DEVICE_SIDES,
+  deviceCells,
+  LOADS,
+  NO_DEVICES,
+  NO_STORES,
+  STORE_HEADINGS,
+  STORE_SIDES,
+  storeCells,
+} from './cells.js';
+import type { DeviceLoad, Findings, Store } from './findings.js';
 
 /** `sides` has an l or an r for each column. */
 function table(sides: string, rows: readonly (readonly string[])[]): string {
@@ -26,40 +22,16 @@ function table(sides: string, rows: readonly (readonly string[])[]): string {
   return cells.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`).join('');
 }
 
-function storeCells(store: Store): string[] {
-  const { latest, forecast, level, fault } = store;
-  return [
-    store.name,
-    store.kind,
-    bytesText(latest?.usedBytes),
-    bytesText(latest?.totalBytes),
-    numberText(percentOf(store), 1),
-    bytesText(store.promisedBytes),
-    forecast.kind === 'too-little-data' ? NONE : bytesText(forecast.bytesPerDay),
-    numberText(daysLeftOf(store), 1),
-    forecast.kind === 'filling' ? isoTime(forecast.fullAt).slice(0, 10) : forecast.kind.replaceAll('-', ' '),
-    fault ? `${level}: ${fault}` : level,
-  ];
-}
-
 function storeTable(stores: readonly Store[]): string {
-  if (stores.length === 0) return 'No thin pool, VDO volume, cache or snapshot.\n';
-  const heading = 'Store,Kind,Used,Size,Use%,Promised,Growth/day,Days left,Full on,State'.split(',');
-  return table('llrrrrrrll', [heading, ...stores.map(storeCells)]);
-}
-
-function deviceCells({ name, iops, bytesPerSecond, utilPercent, latencyMs }: DeviceLoad): string[] {
-  const cells = (spread: Spread | undefined, digits: number, unit = 1): string[] =>
-    [spread?.mean, spread?.p95, spread?.peak].map((value = NaN) => numberText(value / unit, digits));
-  return [name, ...cells(iops, 1), ...cells(bytesPerSecond, 2, MIB), ...cells(utilPercent, 1), ...cells(latencyMs, 2)];
+  if (stores.length === 0) return `${NO_STORES}\n`;
+  return table(STORE_SIDES, [STORE_HEADINGS, ...stores.map(storeCells)]);
 }
 
 function deviceTable(devices: readonly DeviceLoad[]): string {
-  if (devices.length === 0) return 'No device with two samples of its counters.\n';
-  const loads = ['IOPS', 'MiB/s', 'Util%', 'Await ms'];
-  return table(`l${'rrr'.repeat(loads.length)}`, [
-    ['', ...loads.flatMap((load) => [load, '', ''])],
-    ['Device', ...loads.flatMap(() => ['mean', 'p95', 'peak'])],
+  if (devices.length === 0) return `${NO_DEVICES}\n`;
+  return table(DEVICE_SIDES, [
+    ['', ...LOADS.flatMap((load) => [load, '', ''])],
+    DEVICE_HEADINGS,
     ...devices.map(deviceCells),
   ]);
 }

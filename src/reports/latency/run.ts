@@ -1,4 +1,5 @@
 import { SECOND } from '../clock.js';
+import { extendedOf, intervalOptions, wantsRecords } from '../interval-options.js';
 import { parseOptions, type Options, type Usage } from '../options.js';
 import { nameFilter } from '../pattern.js';
 import { samplesOf, Source, stepOf } from '../source.js';
@@ -7,7 +8,7 @@ import { metricOf, periodsOf, type Period, type Selection, type Subject } from '
 import { atMost, joined, spread } from './steps.js';
 import { writeRecords, writeText } from './table.js';
 
-const WORDS = ['region', 'group', 't', 'h', 'noidle'];
+const SUBJECTS = ['region', 'group'] as const;
 
 const usage: Usage = {
   name: 'latency',
@@ -18,26 +19,15 @@ With -x region or group: of regions, or groups and mapped files.
   formats: ['text', 'csv', 'json'],
   options: {
     heatmap: { help: 'Draw latency against time' },
-    regex: { short: 'R', argument: 'PATTERN', help: 'Only devices with this Perl-style pattern in their name' },
-    'no-interpolation': { short: 'u', help: "A row or column for each of an archive's own records" },
-    extended: { short: 'x', argument: 'WORDS', help: `Any of ${WORDS.join()}` },
+    ...intervalOptions(SUBJECTS),
   },
 };
-
-function wordsOf(options: Options): Set<string> {
-  const words = new Set(options.all('extended').flatMap((list) => list.match(/[^\s,]+/g) ?? []));
-  for (const word of words) if (!WORDS.includes(word)) throw new Error(`-x does not know "${word}": see --help`);
-  if (words.has('region') && words.has('group')) throw new Error('-x takes only one of region and group');
-  return words;
-}
 
 function checkCombinations(options: Options): void {
   if (options.has('heatmap') && options.text('format') !== 'text') {
     throw new Error(`--heatmap is a picture, so it cannot go with --format ${options.text('format')}`);
   }
-  if (!options.has('no-interpolation')) return;
-  if (options.has('interval')) throw new Error("-u keeps the archive's own times, so it cannot go with -t");
-  if (!options.has('archive')) throw new Error('-u needs an archive: give one with -a');
+  wantsRecords(options);
 }
 
 function periodsFor(options: Options, source: Source, selection: Selection): AsyncIterable<Period> {
@@ -53,16 +43,16 @@ export async function runLatency(args: string[]): Promise<number> {
   const options = parseOptions(usage, args);
   if (!options) return 0;
   checkCombinations(options);
-  const words = wordsOf(options);
-  const subject: Subject = words.has('group') ? 'group' : words.has('region') ? 'region' : 'device';
+  const { subject: chosen, ...style } = extendedOf(options, SUBJECTS);
+  const subject: Subject = chosen ?? 'device';
   const selection = { subject, matches: nameFilter(options.text('regex')), archives: options.all('archive') };
 
   const source = new Source(options);
   source.require([metricOf(subject)], 'it comes from the dm agent, and an archive must have recorded it');
   const periods = periodsFor(options, source, selection);
-  const [format, dropsIdle] = [options.text('format'), words.has('noidle')];
+  const [format, dropsIdle] = [options.text('format'), style.dropsIdle];
   if (options.has('heatmap')) await writeHeatmap(periods, !source.isArchive, dropsIdle);
   else if (format === 'csv' || format === 'json') await writeRecords(periods, format, dropsIdle);
-  else await writeText(periods, { hasTimes: words.has('t'), hasHeadings: !words.has('h'), dropsIdle });
+  else await writeText(periods, style);
   return 0;
 }

@@ -1,3 +1,4 @@
+import { intervalOptions } from '../interval-options.js';
 import type { OptionTable } from '../options.js';
 
 /** A column of a report of rates. */
@@ -38,12 +39,9 @@ export interface Row {
 }
 
 export function rateOptions({ tables }: RateReport): OptionTable {
-  const words = [...Object.keys(tables).filter((word) => word !== ''), 't', 'h', 'noidle'];
   return {
-    regex: { short: 'R', argument: 'PATTERN', help: 'Only devices with this Perl-style pattern in their name' },
+    ...intervalOptions(Object.keys(tables).filter((word) => word !== '')),
     aggregate: { short: 'G', argument: 'HOW', help: 'One row for those devices: sum, avg, min or max' },
     precision: { short: 'P', argument: 'N', help: 'Decimals in the text format, from 0 to 10; 2 by default' },
-    'no-interpolation': { short: 'u', help: "A row for each of an archive's own records" },
-    extended: { short: 'x', argument: 'WORDS', help: `Any of ${words.join(',')}` },
   };
 }

@@ -1,6 +1,6 @@
-import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setting } from '../../../pmda/index.js';
+import { readRegularFile } from '../../../system/file.js';
 import { decodeText } from '../../../text/decode.js';
 import { parseConfiguration, type Configuration } from './rules.js';
 
@@ -12,10 +12,7 @@ export function configurationPath(): string {
 
 async function textOf(path: string): Promise<string> {
   try {
-    const stats = await stat(path);
-    if (!stats.isFile()) throw new Error('it is not a file');
-    if (stats.size > MAX_BYTES) throw new Error('it is larger than 1 MiB');
-    return decodeText(await readFile(path));
+    return decodeText(await readRegularFile(path, MAX_BYTES));
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return '';
     throw error;

@@ -1,0 +1,23 @@
+import { join } from 'node:path';
+import { within } from './deadline.js';
+import { InstanceNumbers, SAVE_PATIENCE_MS } from './instance-numbers.js';
+import { stateFolderOf } from './setting.js';
+
+/** Gives each name a number from 0 up, which it keeps for good. For the clusters and items of changing metrics. */
+export interface LastingNumbers {
+  /** Resolves once new numbers are on disk, or after a short wait for a slow one. */
+  numbersOf(names: readonly string[]): Promise<Int32Array>;
+}
+
+/** Opens one of an agent's tables. `table` is a word that names its file. Open each only once. */
+export async function lastingNumbers(agent: string, table: string): Promise<LastingNumbers> {
+  if (!/^\w[\w.-]*$/.test(table)) throw new Error(`"${table}" cannot name a table of numbers`);
+  const stored = await InstanceNumbers.load(join(stateFolderOf(agent), `${table}.numbers`));
+  return {
+    numbersOf: async (names) => {
+      const numbers = stored.assign(names);
+      if (stored.hasUnsaved) await within(SAVE_PATIENCE_MS, stored.save());
+      return numbers;
+    },
+  };
+}
