@@ -1,3 +1,5 @@
+import { visible } from '../text/visible.js';
+
 /** A malformed document, or one beyond a limit. Quotes at most a character of it, since it may hold secrets. */
 export class JsonSyntaxError extends SyntaxError {
   override readonly name = 'JsonSyntaxError';
@@ -20,5 +22,18 @@ export class JsonSyntaxError extends SyntaxError {
     super(`line ${line}, column ${column}: ${problem}`);
     this.line = line;
     this.column = column;
+  }
+}
+
+/** A value that does not fit what the table declares. Does not quote the value. */
+export class JsonValueError extends Error {
+  override readonly name = 'JsonValueError';
+
+  constructor(
+    /** From the root of the document. */
+    readonly pointer: string,
+    problem: string,
+  ) {
+    super(`${visible(pointer) || 'the document'}: ${problem}`);
   }
 }

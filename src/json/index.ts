@@ -1,5 +1,11 @@
-export { JsonSyntaxError } from './errors.js';
+export { JsonSyntaxError, JsonValueError } from './errors.js';
+export { extractJson, extractParsed, type ExtractOptions } from './extract.js';
+export { field, flags, instances } from './fields.js';
+export type { Extracted, Field, InstanceOptions, Table } from './fields.js';
+export { formatJson, printJson, type JsonForm, type PrintOptions } from './format.js';
 export { JSON_LIMITS } from './limits.js';
 export { parseJson } from './parse.js';
 export { valueAt } from './pointer.js';
+export { readJson, type JsonSource } from './read.js';
+export type { ScalarType, ScalarValues } from './scalars.js';
 export type { JsonObject, JsonValue } from './value.js';
