@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { cpSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { downloadPackages } from './apt.js';
 import { cached } from './cache.js';
@@ -11,13 +11,8 @@ import { hostCommand } from './host-command.js';
  * those of dependencies that the host lacks, go into the throwaway layer. No package script runs.
  */
 export async function unpackPackages(guest: Guest, names: readonly string[]): Promise<void> {
-  // What must be fetched depends on what the host has, so that is part of the key.
-  const installed = hostCommand('dpkg-query', ['-W', '-f', '${Package} ${db:Status-Status}\n']);
-  const missing = names.filter((name) => !installed.split('\n').includes(`${name} installed`));
-  if (missing.length === 0) return;
-  const key = createHash('sha256').update(`${missing.join()}\n${installed}`).digest('hex').slice(0, 16);
-  const archives = cached(`packages-${key}`, (folder) => fetchArchives(missing, folder));
-
+  const archives = archivesOf(names);
+  if (archives === undefined) return;
   const name = basename(archives);
   cpSync(archives, join(guest.folder, '.guest', name), { recursive: true });
   await guest.sh(`
@@ -26,8 +21,29 @@ export async function unpackPackages(guest: Guest, names: readonly string[]): Pr
   `);
 }
 
+/** Undefined where the host has them all. */
+function archivesOf(names: readonly string[]): string | undefined {
+  // What must be fetched depends on what the host has, so that is part of the key.
+  const installed = hostCommand('dpkg-query', ['-W', '-f', '${Package} ${db:Status-Status}\n']);
+  const missing = names.filter((name) => !installed.split('\n').includes(`${name} installed`));
+  if (missing.length === 0) return undefined;
+  const key = createHash('sha256').update(`${missing.join()}\n${installed}`).digest('hex').slice(0, 16);
+  return cached(`packages-${key}`, (folder) => fetchArchives(missing, folder));
+}
+
+/** A package's program for a test to start on the host. Installing the package would start its service too. */
+export function packagedProgram(name: string, program: string): { path: string; env: NodeJS.ProcessEnv } {
+  const archives = archivesOf([name]);
+  if (archives === undefined) return { path: program, env: process.env };
+  const root = cached(`${basename(archives)}-unpacked`, (folder) => {
+    for (const archive of readdirSync(archives)) hostCommand('tar', ['-xf', join(archives, archive)], folder);
+  });
+  const libraries = ['usr/lib', 'lib'].map((folder) => join(root, folder, 'x86_64-linux-gnu'));
+  return { path: join(root, program), env: { ...process.env, LD_LIBRARY_PATH: libraries.join(':') } };
+}
+
 function fetchArchives(names: readonly string[], folder: string): void {
-  console.error(`guest: downloading ${names.join(', ')}`);
+  console.error(`downloading ${names.join(', ')}`);
   const files = downloadPackages(folder, (apt) => {
     const plan = apt('apt-get', 'install', '--simulate', '--no-install-recommends', ...names);
     return plan.match(/(?<=^Inst )\S+/gm) ?? [];

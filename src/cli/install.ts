@@ -1,17 +1,18 @@
 import { catalog } from '../install/catalog.js';
 import { requirePcp, requireRoot } from '../install/prerequisites.js';
-import { agentArgument } from './agent-argument.js';
+import { agentArgument, isName } from './agent-argument.js';
 
 export async function run(args: string[]): Promise<number> {
-  const name = agentArgument('install', args);
-  if (name === undefined) return 0;
-  const describe = catalog.get(name);
-  if (!describe) throw new Error(`no agent "${name}": choose from ${[...catalog.keys()].join(', ')}`);
+  const choices = `${[...catalog.keys()].join(', ')}, or the JavaScript file of an agent of your own`;
+  const agent = agentArgument('install', args, `AGENT is ${choices}.`);
+  if (agent === undefined) return 0;
+  const bundled = catalog.get(agent);
+  if (!bundled && isName(agent)) throw new Error(`no agent "${agent}": choose ${choices}`);
   requireRoot('install');
   requirePcp();
 
   // Only now: this loads PCP's libraries, and the loader's complaint would not say what to do.
   const { install } = await import('../install/install.js');
-  await install(await describe());
+  await install(await (bundled?.() ?? (await import('../install/authored.js')).authored(agent)));
   return 0;
 }

@@ -1,6 +1,5 @@
 import { lstatSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { subtreesFor, writeAgentFolder } from './agent-folder.js';
 import type { Installable } from './catalog.js';
 import { weighClaim, type Takeover } from './claim.js';
@@ -12,12 +11,11 @@ import { replaceableThrough } from '../system/ownership.js';
 import { entriesOf, runsFrom } from './pmcd-conf.js';
 import { keepPmcd } from './pmcd-rollback.js';
 import { agentAnswers, pmcdRuns } from './pmcd.js';
+import { packageFolder } from './program.js';
 import { readReceipt, writeReceipt } from './receipt.js';
 import { replaceFile } from './snapshot.js';
 import { runTool } from './tool.js';
 import { transact } from './transaction.js';
-
-const packageFolder = fileURLToPath(new URL('../..', import.meta.url));
 
 /** Puts the agent under pmcd, or leaves everything as it was. */
 export async function install(installable: Installable): Promise<void> {
@@ -33,14 +31,16 @@ export async function install(installable: Installable): Promise<void> {
 }
 
 async function installAgent(layout: Layout, installable: Installable): Promise<void> {
-  const { name, domain } = installable.agent;
+  const { name, domain } = installable.description;
   const folder = join(layout.agents, name);
-  const subtrees = subtreesFor(installable.agent);
+  const subtrees = subtreesFor(installable.description);
   const roots = subtrees.map(({ root }) => root);
   const conf = readFileSync(layout.pmcdConf, 'utf8');
   const takeover = weighClaim({ name, domain, roots, folder }, conf, readFileSync(layout.namespace, 'utf8'));
   const earlier = readReceipt(folder);
-  const files = new Map(Object.entries(installable.configFiles).map(([to, from]) => [join(layout.config, to), from]));
+  const files = new Map(
+    Object.entries(installable.configFiles ?? {}).map(([to, from]) => [join(layout.config, to), from]),
+  );
   announce(name, takeover);
 
   await transact(async (transaction) => {

@@ -10,11 +10,16 @@ import {
 } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const OWN_NAME = 'pcp-dmstats';
+export const packageFolder: string = fileURLToPath(new URL('../..', import.meta.url));
 
 const parts: readonly string[] = ['package.json', 'dist', 'config'];
 const addons: readonly string[] = ['build/Release/pcp_dmstats.node', 'prebuilds'];
 /** The packages of which only these files are needed at run time. */
 const trimmed: Readonly<Record<string, readonly string[]>> = {
+  [OWN_NAME]: [],
   'node-addon-api': [],
   echarts: ['package.json', 'LICENSE', 'NOTICE', 'dist/echarts.esm.min.mjs'],
 };
@@ -24,11 +29,11 @@ export function copyProgram(source: string, target: string): void {
   const built = addons.filter((addon) => existsSync(join(source, addon)));
   if (built.length === 0) throw new Error(`the addon in ${source} is not built: run "npm run build" there`);
   for (const part of [...parts, ...built]) copy(join(source, part), join(target, part));
-  copyDependencies(source, target, []);
+  copyDependencies(source, target);
 }
 
-// Not fs.cp, which keeps the source's modes.
-function copy(source: string, target: string): void {
+/** Not fs.cp, which keeps the source's modes. */
+export function copy(source: string, target: string): void {
   const stats = statSync(source);
   mkdirSync(dirname(target), { recursive: true, mode: 0o755 });
   if (stats.isDirectory()) {
@@ -40,7 +45,7 @@ function copy(source: string, target: string): void {
   }
 }
 
-function copyDependencies(source: string, target: string, dependents: readonly string[]): void {
+export function copyDependencies(source: string, target: string, dependents: readonly string[] = []): void {
   const manifest = join(source, 'package.json');
   const { dependencies = {} } = JSON.parse(readFileSync(manifest, 'utf8')) as { dependencies?: Record<string, string> };
   for (const name of Object.keys(dependencies)) {

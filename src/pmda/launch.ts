@@ -1,10 +1,12 @@
-import { writeSync } from 'node:fs';
+import { writeFileSync, writeSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { pmda, type PmcdRequest } from '../native/pmda.js';
 import type { Agent } from './agent.js';
 import { codes, messageOf } from './errors.js';
 import { log } from './log.js';
 import type { Responder } from './responder.js';
+
+const INSTALLER_FD = 3;
 
 function fail(name: string, error: unknown): never {
   writeSync(2, `pmda${name}: ${messageOf(error)}\n`);
@@ -16,11 +18,14 @@ async function startResponder(load: () => Promise<Agent>, domain: number): Promi
   return Responder.start({ ...agent, domain });
 }
 
-function connect(name: string, defaultDomain: number, load: () => Promise<Agent>): void {
-  const { values } = parseArgs({
-    options: { domain: { type: 'string', short: 'd' }, log: { type: 'string', short: 'l' } },
-  });
-  const domain = Number(values.domain ?? defaultDomain);
+// On a descriptor of its own, where nothing that the agent prints can mix with it.
+async function describeToInstaller(load: () => Promise<Agent>): Promise<never> {
+  const [agent, { describe }] = await Promise.all([load(), import('./description.js')]);
+  writeFileSync(INSTALLER_FD, JSON.stringify(describe(agent)));
+  process.exit(0);
+}
+
+function connect(name: string, domain: number, logFile: string, load: () => Promise<Agent>): void {
   const handle = async (id: number, request: PmcdRequest): Promise<void> => {
     // exit() would wait for a thread that is stuck on a hung disk, but the addon ends the process a second later.
     if (request.kind === 'end') return void (pmda.answer(id, 0), process.exit(0));
@@ -32,7 +37,7 @@ function connect(name: string, defaultDomain: number, load: () => Promise<Agent>
       pmda.answer(id, codes.PM_ERR_AGAIN);
     }
   };
-  pmda.connect(`pmda${name}`, domain, values.log ?? `${name}.log`, (id, request) => void handle(id, request));
+  pmda.connect(`pmda${name}`, domain, logFile, (id, request) => void handle(id, request));
   const responder = startResponder(load, domain).catch((error) => fail(name, error));
   process.on('uncaughtException', (error) => log.warn(`uncaught: ${error?.stack ?? messageOf(error)}`));
 }
@@ -43,7 +48,15 @@ function connect(name: string, defaultDomain: number, load: () => Promise<Agent>
  */
 export function launch({ name, domain }: Pick<Agent, 'name' | 'domain'>, load: () => Promise<Agent>): void {
   try {
-    connect(name, domain, load);
+    const { values } = parseArgs({
+      options: {
+        domain: { type: 'string', short: 'd' },
+        log: { type: 'string', short: 'l' },
+        describe: { type: 'boolean' },
+      },
+    });
+    if (values.describe) describeToInstaller(load).catch((error) => fail(name, error));
+    else connect(name, Number(values.domain ?? domain), values.log ?? `${name}.log`, load);
   } catch (error) {
     fail(name, error);
   }

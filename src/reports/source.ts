@@ -163,7 +163,7 @@ export class Source {
   ): AsyncGenerator<Sample[]> {
     let outage: Error | undefined;
     // On a clock that cannot be set, so that the pace outlasts a change of the time.
-    const origin = performance.now() + this.start / 1000 - Date.now();
+    const origin = performance.now() + Math.max(0, this.start / 1000 - Date.now());
     for (let taken = 0, tick = 0; taken < count && this.start + tick * step <= last; taken++) {
       const due = origin + (tick * step) / 1000;
       while (performance.now() < due) await sleep(Math.min(due - performance.now(), LONGEST_SLEEP_MS));

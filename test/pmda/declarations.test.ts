@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { family, gauge, helpOf, namespaceOf, type Family } from '../../src/pmda/index.js';
+import { runProgram } from '../private-pmcd.js';
 
 const one = (item = 0) => gauge(item, 'count', 'One', () => 1);
 const indom = (serial: number) => ({ serial, help: 'Things', name: String });
@@ -38,3 +39,21 @@ test('wraps long help without losing a word', () => {
   expect(help.replaceAll('\n', ' ')).toContain(`@ a.x One ${details}`);
   expect(Math.max(...help.split('\n').map(({ length }) => length))).toBeLessThan(80);
 });
+
+test('has types that refuse a wrong declaration', async () => {
+  const options = [
+    '--noEmit',
+    '--strict',
+    '--skipLibCheck',
+    '--module',
+    'nodenext',
+    '--target',
+    'es2023',
+    '--types',
+    'node',
+  ];
+  expect(await runProgram('node_modules/.bin/tsc', [...options, 'test/pmda/wrong-declarations.ts'])).toMatchObject({
+    status: 0,
+    stdout: '',
+  });
+}, 60_000);

@@ -189,7 +189,6 @@ describe.concurrent('devices', () => {
     expect(await rowsOf(broken, '-t', '5')).toMatchObject([{ iops_peak: near(1) }]);
   });
 
-  // Skipped until Source yields marks at a step of 0, where pmFetch passes over them.
   test('takes no rate across a gap in the records', async () => {
     expect(await rowsOf(broken)).toMatchObject([{ iops_peak: near(1) }]);
   });
