@@ -8,7 +8,8 @@
       "cflags!": ["-fno-exceptions", "-Wno-unused-parameter"],
       "cflags_cc!": ["-fno-exceptions"],
       "cflags_cc": ["-fexceptions", "-fvisibility=hidden", "-Wall", "-Wextra"],
-      "ldflags": ["-Wl,-z,nodelete"],
+      # With "now", a library that lacks a function fails the loading, and not a later fetch.
+      "ldflags": ["-Wl,-z,nodelete,-z,now"],
       "libraries": ["-ldevmapper", "-lpcp_pmda", "-lpcp"]
     }
   ]
