@@ -5,6 +5,7 @@ import { Guest } from '../scripts/guest/guest.js';
 import { startPmcd } from '../scripts/guest/pmcd.js';
 import { benchAreas } from './areas.js';
 import { benchDevices } from './devices.js';
+import { benchFarm } from './farm.js';
 import { benchMemory } from './memory.js';
 import { benchReplay } from './replay.js';
 import { Rig } from './rig.js';
@@ -16,7 +17,10 @@ const inGuest = new Map<string, (rig: Rig) => Promise<void>>([
   ['thin', benchThin],
   ['memory', benchMemory],
 ]);
-const onHost = new Map<string, (folder: string) => void | Promise<void>>([['replay', benchReplay]]);
+const onHost = new Map<string, (folder: string) => void | Promise<void>>([
+  ['replay', benchReplay],
+  ['farm', benchFarm],
+]);
 
 const known = [...inGuest.keys(), ...onHost.keys()];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : known;

@@ -30,6 +30,12 @@ function explained<Value>(what: string, work: () => Value): Value {
   }
 }
 
+function openContext(kind: 'archive' | 'host', name: string): Context {
+  // No report uses PCP's derived metrics, which take time to load and slow each fetch.
+  process.env.PCP_DERIVED_CONFIG ??= '';
+  return new pmapi.Context(kind, name);
+}
+
 /** The -t option in microseconds. */
 export function stepOf(options: Options): number | undefined {
   const text = options.text('interval');
@@ -42,6 +48,16 @@ export function stepOf(options: Options): number | undefined {
 /** The -s option. */
 export function samplesOf(options: Options): number | undefined {
   return options.integer('samples', 1, 2 ** 31 - 1);
+}
+
+/** The name of the host that an archive is of. */
+export function hostOf(archive: string): string {
+  const context = openContext('archive', archive);
+  try {
+    return context.hostname();
+  } finally {
+    context.close();
+  }
 }
 
 /** A live host or a set of archives, within the window of time that the options give. Times are in microseconds. */
@@ -101,11 +117,8 @@ export class Source {
   }
 
   private connect(): Context {
-    // No report uses PCP's derived metrics, which take time to load and slow each fetch.
-    process.env.PCP_DERIVED_CONFIG ??= '';
-    return explained(
-      `cannot ${this.isArchive ? 'open' : 'reach'} ${this.description}`,
-      () => new pmapi.Context(this.isArchive ? 'archive' : 'host', this.name),
+    return explained(`cannot ${this.isArchive ? 'open' : 'reach'} ${this.description}`, () =>
+      openContext(this.isArchive ? 'archive' : 'host', this.name),
     );
   }
 

@@ -1,4 +1,5 @@
 import { isoTime } from '../clock.js';
+import type { RankedStore } from './farm.js';
 import type { DeviceLoad, Spread, Store } from './findings.js';
 import { daysLeftOf, percentOf } from './thresholds.js';
 
@@ -8,6 +9,8 @@ export const BYTE_UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB'];
 export const STORE_HEADINGS = 'Store,Kind,Used,Size,Use%,Promised,Growth/day,Days left,Full on,State'.split(',');
 /** An l or an r for the side that each column keeps to. */
 export const STORE_SIDES = 'llrrrrrrll';
+export const FARM_HEADINGS = ['Host', 'Last sample', ...STORE_HEADINGS];
+export const FARM_SIDES = `ll${STORE_SIDES}`;
 export const LOADS = ['IOPS', 'MiB/s', 'Util%', 'Await ms'];
 export const DEVICE_HEADINGS = ['Device', ...LOADS.flatMap(() => ['mean', 'p95', 'peak'])];
 export const DEVICE_SIDES = `l${'rrr'.repeat(LOADS.length)}`;
@@ -46,6 +49,10 @@ export function storeCells(store: Store): string[] {
     forecast.kind === 'filling' ? isoTime(forecast.fullAt).slice(0, 10) : forecast.kind.replaceAll('-', ' '),
     fault ? `${level}: ${fault}` : level,
   ];
+}
+
+export function farmCells({ findings, store }: RankedStore): string[] {
+  return [findings.host, isoTime(findings.end).slice(0, 16).replace('T', ' '), ...storeCells(store)];
 }
 
 export function deviceCells({ name, iops, bytesPerSecond, utilPercent, latencyMs }: DeviceLoad): string[] {

@@ -4,6 +4,9 @@ import {
   DEVICE_HEADINGS,
   DEVICE_SIDES,
   deviceCells,
+  FARM_HEADINGS,
+  FARM_SIDES,
+  farmCells,
   LOADS,
   NO_DEVICES,
   NO_STORES,
@@ -12,6 +15,7 @@ import {
   storeCells,
 } from './cells.js';
 import { fullnessChart, heatmapChart } from './charts.js';
+import { ranked } from './farm.js';
 import type { Findings, Heatmap } from './findings.js';
 
 const MAX_STORE_CHARTS = 24;
@@ -95,6 +99,20 @@ function hostSection(findings: Findings): string {
   return title + storeSection(findings) + latencySection(findings) + loadSection(findings);
 }
 
+function farmSection(hosts: readonly Findings[]): string {
+  const stores = ranked(hosts);
+  const rows = stores.map((each) => row('td', FARM_SIDES, farmCells(each), each.store.level));
+  const charted = stores.filter(({ store }) => store.history.length > 0);
+  return [
+    `<h1>Capacity of ${hosts.length} hosts</h1>\n`,
+    figures(charted, MAX_STORE_CHARTS, 'most urgent', ({ findings, store }) => [
+      `${findings.host}, ${store.name}, ${store.kind}`,
+      fullnessChart(store),
+    ]),
+    table(row('th', FARM_SIDES, FARM_HEADINGS), rows, NO_STORES),
+  ].join('');
+}
+
 /** One page that loads nothing and runs no script, so that it can be mailed. */
 export function pageOf(hosts: readonly Findings[]): string {
   return `<!doctype html>
@@ -105,6 +123,6 @@ export function pageOf(hosts: readonly Findings[]): string {
 <title>Capacity of ${hosts.length === 1 ? escaped(hosts[0]!.host) : `${hosts.length} hosts`}</title>
 <style>${STYLE}
 </style>
-${hosts.map(hostSection).join('')}</html>
+${hosts.length === 1 ? hostSection(hosts[0]!) : farmSection(hosts)}</html>
 `;
 }

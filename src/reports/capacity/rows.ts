@@ -1,7 +1,8 @@
 import { isoTime } from '../clock.js';
 import { recordWriter, type Field } from '../records.js';
+import { ranked } from './farm.js';
 import type { DeviceLoad, Findings, Store } from './findings.js';
-import { byUrgency, daysLeftOf, percentOf } from './thresholds.js';
+import { daysLeftOf, percentOf } from './thresholds.js';
 
 type Row = Readonly<Record<string, Field>>;
 
@@ -47,11 +48,8 @@ function deviceRow(device: DeviceLoad): Row {
 /** One table: the stores of all hosts by urgency, then those that are gone, then the devices. */
 export function writeRows(format: 'csv' | 'json', hosts: readonly Findings[]): void {
   const origin = ({ host, start, end }: Findings): Row => ({ host, start: isoTime(start), end: isoTime(end) });
-  const stores = hosts
-    .flatMap((findings) => findings.stores.map((store) => ({ findings, store })))
-    .sort((one, other) => byUrgency(one.store, other.store));
   const rows: Row[] = [
-    ...stores.map(({ findings, store }) => ({ ...origin(findings), ...storeRow(store) })),
+    ...ranked(hosts).map(({ findings, store }) => ({ ...origin(findings), ...storeRow(store) })),
     ...hosts.flatMap((findings) => {
       return (findings.gone ?? []).map(({ kind, name, lastSeen }) => {
         return { ...origin(findings), kind, name, level: 'gone', time: isoTime(lastSeen) };

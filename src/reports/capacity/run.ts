@@ -2,7 +2,8 @@ import { SECOND } from '../clock.js';
 import { parseOptions, type Options, type Usage } from '../options.js';
 import { print, warn } from '../output.js';
 import { nameFilter } from '../pattern.js';
-import { samplesOf, Source, stepOf, type Sampling } from '../source.js';
+import { hostOf, samplesOf, Source, stepOf, type Sampling } from '../source.js';
+import { archivesByHost } from './farm.js';
 import type { Findings } from './findings.js';
 import { writeRows } from './rows.js';
 import { judge, unknownStatus, type Status } from './status.js';
@@ -14,6 +15,7 @@ const USAGE: Usage = {
   name: 'capacity',
   about: `How full each thin pool, VDO volume, cache and snapshot is, when it will be full, and the load on each device.
 A forecast needs an archive of an hour or more. A live host is sampled twice, a second apart.
+Given a folder with a folder of archives for each host, it ranks the stores of all hosts.
 With a threshold, the exit status is 0 for OK, 1 for warning, 2 for critical and 3 for unknown.`,
   formats: ['text', 'csv', 'json', 'html'],
   options: {
@@ -37,6 +39,31 @@ function planOf(options: Options): Plan {
     wantsHeatmaps: options.text('format') === 'html',
     startsLate: ['start', 'origin', 'align'].some((name) => options.has(name)),
   };
+}
+
+async function surveyOne(options: Options, archives: string | undefined, plan: Plan): Promise<Findings> {
+  const source = new Source(options, archives);
+  return survey(source, plan).finally(() => source.close());
+}
+
+/** Among several hosts, one that cannot be read is named and counted, and costs the others nothing. */
+async function surveyAll(options: Options, plan: Plan): Promise<{ hosts: Findings[]; unread: number }> {
+  const lists = archivesByHost(options.all('archive'), hostOf);
+  if (lists.length <= 1) return { hosts: [await surveyOne(options, lists[0], plan)], unread: 0 };
+  const hosts: Findings[] = [];
+  const complaints = new Set<string>();
+  for (const archives of lists) {
+    try {
+      hosts.push(await surveyOne(options, archives, { ...plan, wantsHeatmaps: false }));
+    } catch (error) {
+      complaints.add((error as Error).message);
+    }
+  }
+  // A mistake in the options is the same for every host.
+  if (hosts.length === 0 && complaints.size === 1) throw new Error([...complaints][0]);
+  for (const complaint of complaints) warn(complaint);
+  if (hosts.length === 0) throw new Error(`none of the ${lists.length} hosts could be read`);
+  return { hosts, unread: lists.length - hosts.length };
 }
 
 async function write(format: string, hosts: readonly Findings[]): Promise<void> {
@@ -63,9 +90,8 @@ export async function runCapacity(args: string[]): Promise<number> {
     isCheck = options.has('warn') || options.has('critical');
     format = options.text('format')!;
     const plan = planOf(options);
-    const source = new Source(options);
-    const hosts = [await survey(source, plan).finally(() => source.close())];
-    const code = isCheck ? announce(judge(hosts, plan.thresholds), format) : 0;
+    const { hosts, unread } = await surveyAll(options, plan);
+    const code = isCheck ? announce(judge(hosts, plan.thresholds, unread), format) : Math.sign(unread);
     await write(format, hosts);
     return code;
   } catch (error) {

@@ -36,7 +36,8 @@ function performanceOf(store: Store, { warning, critical }: Thresholds): string[
   return [`'${label}'=${percent.toFixed(2)}%;${warning.percent ?? ''};${critical.percent ?? ''};0;100`];
 }
 
-export function judge(hosts: readonly Findings[], thresholds: Thresholds): Status {
+/** `unread` is how many further hosts could not be read. */
+export function judge(hosts: readonly Findings[], thresholds: Thresholds, unread = 0): Status {
   const stores = hosts
     .flatMap(({ host, stores }) => {
       return hosts.length > 1 ? stores.map((store) => ({ ...store, name: `${host}:${store.name}` })) : stores;
@@ -56,5 +57,7 @@ export function judge(hosts: readonly Findings[], thresholds: Thresholds): Statu
     parts.push(`too little data to forecast ${blind.length}`);
   }
   const data = stores.flatMap((store) => performanceOf(store, thresholds));
-  return statusOf(LEVELS.indexOf(stores[0]!.level), parts.join('; '), data);
+  if (unread > 0) parts.push(`hosts that could not be read: ${unread}`);
+  const code = LEVELS.indexOf(stores[0]!.level) || (unread > 0 ? UNKNOWN : 0);
+  return statusOf(code, parts.join('; '), data);
 }

@@ -4,6 +4,9 @@ import {
   DEVICE_HEADINGS,
   DEVICE_SIDES,
   deviceCells,
+  FARM_HEADINGS,
+  FARM_SIDES,
+  farmCells,
   LOADS,
   NO_DEVICES,
   NO_STORES,
@@ -11,6 +14,7 @@ import {
   STORE_SIDES,
   storeCells,
 } from './cells.js';
+import { ranked } from './farm.js';
 import type { DeviceLoad, Findings, Store } from './findings.js';
 
 /** `sides` has an l or an r for each column. */
@@ -45,5 +49,7 @@ function hostText({ host, start, end, stores, gone = [], devices }: Findings): s
 }
 
 export function textOf(hosts: readonly Findings[]): string {
-  return hosts.map(hostText).join('\n');
+  if (hosts.length === 1) return hostText(hosts[0]!);
+  const rows = ranked(hosts).map(farmCells);
+  return `${hosts.length} hosts\n\n${rows.length > 0 ? table(FARM_SIDES, [FARM_HEADINGS, ...rows]) : `${NO_STORES}\n`}`;
 }
