@@ -1,0 +1,55 @@
+import type { Dirent } from 'node:fs';
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { log } from '../../pmda/index.js';
+import { Errand } from './errand.js';
+import { isMissing, reasonOf } from './faults.js';
+
+const MAX_FOLDERS = 10_000;
+const MAX_DEPTH = 32;
+const LIMIT_MS = 1000;
+
+async function entriesOf(folder: string): Promise<Dirent[]> {
+  try {
+    return await readdir(folder, { withFileTypes: true });
+  } catch (error) {
+    if (!isMissing(error)) log.warn(`cannot look for sources: ${reasonOf(error)}`);
+    return [];
+  }
+}
+
+// Level by level, so that an endless tree hides no source that is nearer the top. Links to folders are not followed.
+async function sourcesBelow(top: string): Promise<string[]> {
+  const found: string[] = [];
+  let room = MAX_FOLDERS;
+  for (let level = [top], depth = 0; level.length > 0; depth++) {
+    const listings = await Promise.all(level.map(entriesOf));
+    const below = level.flatMap((folder, place) => {
+      const entries = listings[place]!;
+      if (entries.some((entry) => entry.name === 'metadata.json')) found.push(folder);
+      return entries.filter((entry) => entry.isDirectory()).map((entry) => join(folder, entry.name));
+    });
+    level = depth < MAX_DEPTH ? below.sort().slice(0, room) : [];
+    room -= level.length;
+    if (level.length < below.length) log.warn(`${top}: only ${MAX_FOLDERS} folders, ${MAX_DEPTH} deep, are searched`);
+  }
+  return found;
+}
+
+/** One of the directories that config.json lists. */
+export class Directory {
+  private readonly errand = new Errand();
+  private found: readonly string[] = [];
+
+  constructor(private readonly path: string) {}
+
+  /** The folders that hold a metadata.json. While a search is late, those that the last one found. */
+  async sourceFolders(): Promise<readonly string[]> {
+    try {
+      await this.errand.run(LIMIT_MS, async () => (this.found = await sourcesBelow(this.path)));
+    } catch (error) {
+      log.warn(`cannot look for sources in ${this.path}: ${reasonOf(error)}`);
+    }
+    return this.found;
+  }
+}

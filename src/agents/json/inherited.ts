@@ -1,0 +1,15 @@
+import { closeSync, readdirSync, readFileSync } from 'node:fs';
+
+const O_CLOEXEC = 0o2000000;
+
+/** Closes the files that whoever started pmcd left open, which spawn would hand on. Ours all close on exec. */
+export function closeInheritedFiles(): void {
+  for (const fd of readdirSync('/proc/self/fd').map(Number)) {
+    try {
+      const flags = /^flags:\s*(\d+)/m.exec(readFileSync(`/proc/self/fdinfo/${fd}`, 'utf8'))![1]!;
+      if (fd > 2 && (parseInt(flags, 8) & O_CLOEXEC) === 0) closeSync(fd);
+    } catch {
+      // It has been closed since it was listed.
+    }
+  }
+}

@@ -1,0 +1,20 @@
+const PIECE = /([ \t\r\n]+)|'([^']*)'|"((?:[^"\\]|\\.)*)"|\\(.)|([^ \t\r\n'"\\]+)/sy;
+
+/** Splits a command as Python's shlex.split does: quotes and backslashes count, and nothing is expanded. */
+export function wordsOf(command: string): string[] {
+  const words: string[] = [];
+  let word: string | undefined;
+  for (let at = 0; at < command.length; at = PIECE.lastIndex) {
+    PIECE.lastIndex = at;
+    const piece = PIECE.exec(command);
+    if (!piece) throw new Error('it has an open quote, or ends in a backslash');
+    const [, space, single, double, escaped, plain] = piece;
+    if (space === undefined) {
+      word = (word ?? '') + (single ?? double?.replace(/\\(["\\])/g, '$1') ?? escaped ?? plain!);
+    } else if (word !== undefined) {
+      words.push(word);
+      word = undefined;
+    }
+  }
+  return word === undefined ? words : [...words, word];
+}
