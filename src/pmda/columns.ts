@@ -5,9 +5,15 @@ import { log } from './log.js';
 import type { NumericType } from './metric.js';
 
 const MAX_STRING_LENGTH = 1 << 20;
+const SLAB_BYTES = 1 << 16;
 const MAX_U64 = 2n ** 64n - 1n;
 
-const ARRAYS: Record<NumericType, new (length: number) => NumberArray> = {
+interface ArrayKind {
+  new (buffer: ArrayBuffer, offset: number, length: number): NumberArray;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+const ARRAYS: Record<NumericType, ArrayKind> = {
   i32: Int32Array,
   u32: Uint32Array,
   i64: BigInt64Array,
@@ -15,6 +21,17 @@ const ARRAYS: Record<NumericType, new (length: number) => NumberArray> = {
   float: Float32Array,
   double: Float64Array,
 };
+
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+// Short columns are cut from one buffer, because making a buffer costs more than filling it. No part is used twice.
+function newArray(kind: ArrayKind, length: number): NumberArray {
+  const bytes = Math.ceil((length * kind.BYTES_PER_ELEMENT) / 8) * 8;
+  if (slabUsed + bytes > slab.byteLength) [slab, slabUsed] = [new ArrayBuffer(Math.max(bytes, SLAB_BYTES)), 0];
+  slabUsed += bytes;
+  return new kind(slab, slabUsed - bytes, length);
+}
 
 function whole(value: unknown): bigint | undefined {
   if (typeof value === 'bigint') return value;
@@ -61,8 +78,9 @@ export function columnOf(metric: CatalogMetric, rows: readonly unknown[], instan
   }
 
   const fit = FITTERS[type];
-  const values: Record<number, unknown> = type === 'string' ? [] : new ARRAYS[type](rows.length);
-  const withValue = new Int32Array(rows.length);
+  const values: Record<number, unknown> = type === 'string' ? [] : newArray(ARRAYS[type], rows.length);
+  // Stays `instances` itself unless a row in the middle has no value.
+  let withValue = instances;
   let count = 0;
   let thrown: { error: unknown } | undefined;
   for (let index = 0; index < rows.length; index++) {
@@ -75,12 +93,17 @@ export function columnOf(metric: CatalogMetric, rows: readonly unknown[], instan
         continue;
       }
       values[count] = fitted;
-      withValue[count++] = instances[index]!;
+      if (count < index) {
+        if (withValue === instances) withValue = instances.slice();
+        withValue[count] = instances[index]!;
+      }
+      count++;
     } catch (error) {
       thrown ??= { error };
     }
   }
   if (thrown && count === 0) throw thrown.error;
   if (thrown) log.warn(`${name}: ${messageOf(thrown.error)}`);
-  return { type: metric.descriptor.type, instances: withValue.subarray(0, count), values: values as Column['values'] };
+  if (count < withValue.length) withValue = withValue.subarray(0, count);
+  return { type: metric.descriptor.type, instances: withValue, values: values as Column['values'] };
 }

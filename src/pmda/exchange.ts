@@ -2,12 +2,13 @@ import type { Catalog, CatalogMetric } from './catalog.js';
 import { PcpError } from './errors.js';
 import type { Family } from './family.js';
 import type { Instances } from './instances.js';
-import type { Readings } from './readings.js';
+import { Alarm, type Readings } from './readings.js';
 import type { FamilyHealth, Request } from './request.js';
 
 /** One request from pmcd while it is being answered. Each family is read at most once in it. */
 export class Exchange implements Request {
   private readonly results = new Map<Family, Promise<Instances>>();
+  private readonly alarm = new Alarm(() => this.msLeft());
   private readonly metricsWanted = new Set<string>();
   private readonly selections = new Map<number, readonly string[] | undefined>();
 
@@ -47,7 +48,7 @@ export class Exchange implements Request {
   }
 
   read(family: Family): Promise<Instances> {
-    const result = this.results.get(family) ?? this.readings.read(family, this);
+    const result = this.results.get(family) ?? this.readings.read(family, this, this.alarm);
     this.results.set(family, result);
     return result;
   }

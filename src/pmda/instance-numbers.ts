@@ -9,6 +9,13 @@ export const MAX_ABSENT = 100_000;
 /** How long a request waits for new numbers to reach the disk. */
 export const SAVE_PATIENCE_MS = 300;
 
+let lastTurn = Promise.resolve();
+
+// An agent may have thousands of tables. Saved all at once, they would hold every one of libuv's threads.
+function inTurn(save: () => Promise<void>): Promise<void> {
+  return (lastTurn = lastTurn.then(save));
+}
+
 /** The lasting numbers of one indom's instances. A number is never given to a second name. */
 export class InstanceNumbers {
   private unsaved = '';
@@ -70,7 +77,8 @@ export class InstanceNumbers {
 
   /** Never rejects: what could not be written is tried again by the next call. */
   save(): Promise<void> {
-    if (!this.isSaving) this.saving = this.writeAll();
+    if (!this.isSaving) this.saving = inTurn(() => this.writeAll());
+    this.isSaving = this.path !== undefined;
     return this.saving;
   }
 
@@ -84,7 +92,6 @@ export class InstanceNumbers {
 
   private async writeAll(): Promise<void> {
     if (this.path === undefined) return;
-    this.isSaving = true;
     try {
       await mkdir(dirname(this.path), { recursive: true, mode: 0o755 });
       while (this.hasUnsaved) await (this.mustRewrite ? this.rewrite(this.path) : this.append(this.path));

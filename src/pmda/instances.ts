@@ -50,6 +50,11 @@ export class InstanceDomain {
     return this.stored?.nameOf(number);
   }
 
+  /** What `identify` would give, where that takes no work. */
+  recall(source: readonly unknown[]): Instances | undefined {
+    return this.last?.source === source && !this.stored?.hasUnsaved ? this.last.instances : undefined;
+  }
+
   /** `isWhole` says that no instance was left out for the client's sake. */
   async identify(indom: Indom<unknown>, source: readonly unknown[], isWhole: boolean): Promise<Instances> {
     if (!indom.number) this.stored ??= await (this.loading ??= InstanceNumbers.load(this.path));

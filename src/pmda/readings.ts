@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { LATE, within } from './deadline.js';
+import { LATE } from './deadline.js';
 import { messageOf, PcpError } from './errors.js';
 import type { Family } from './family.js';
 import { NO_INSTANCE } from './identifiers.js';
@@ -9,9 +9,41 @@ import type { FamilyHealth, ReportFault, Request } from './request.js';
 
 const SINGULAR = Int32Array.of(NO_INSTANCE);
 
+/** One timer for all the readings of a request, which may be thousands. */
+export class Alarm {
+  private readonly waiting: ((late: typeof LATE) => void)[] = [];
+  private pending = 0;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly msLeft: () => number) {}
+
+  /** What `work` gives, or LATE. The work itself goes on. */
+  race<Value>(work: Promise<Value>): Promise<Value | typeof LATE> {
+    this.timer ??= setTimeout(this.ring, this.msLeft());
+    this.pending++;
+    return new Promise((resolve, reject) => {
+      this.waiting.push(resolve);
+      work.then(
+        (value) => (resolve(value), this.leave()),
+        (error) => (reject(error), this.leave()),
+      );
+    });
+  }
+
+  private leave(): void {
+    if (--this.pending === 0) this.ring();
+  }
+
+  private readonly ring = (): void => {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    for (const resolve of this.waiting.splice(0)) resolve(LATE);
+  };
+}
+
 /** Reads families under a deadline, and keeps the record of how each has fared. */
 export class Readings {
-  private readonly out = new WeakSet<Family>();
+  private readonly out = new Set<Family>();
   private readonly records = new WeakMap<Family, FamilyHealth>();
   private readonly domains = new Map<number, InstanceDomain>();
 
@@ -38,12 +70,12 @@ export class Readings {
     return domain;
   }
 
-  async read(family: Family, request: Request): Promise<Instances> {
+  async read(family: Family, request: Request, alarm: Alarm): Promise<Instances> {
     const health = this.healthOf(family);
     const started = performance.now();
     let result: Instances | typeof LATE;
     try {
-      result = this.out.has(family) ? LATE : await within(request.msLeft(), this.readToTheEnd(family, request));
+      result = this.out.has(family) ? LATE : await alarm.race(this.readToTheEnd(family, request));
     } catch (error) {
       health.errors++;
       log.warn(`${family.name}: ${messageOf(error)}`);
@@ -64,9 +96,10 @@ export class Readings {
   }
 
   private reporterFor(family: Family): ReportFault {
-    const counted = new Set<string>();
+    let counted: Set<string> | undefined;
     return (kind, message) => {
       log.warn(message);
+      counted ??= new Set();
       if (counted.size < counted.add(kind).size) this.healthOf(family)[kind === 'error' ? 'errors' : 'timeouts']++;
     };
   }
@@ -77,8 +110,9 @@ export class Readings {
       const rows = await family.read(request, this.reporterFor(family));
       if (!family.indom) return { rows, names: [''], numbers: SINGULAR };
       const { serial } = family.indom;
+      const domain = this.instanceDomain(serial);
       const isWhole = request.instancesWanted(serial) === undefined;
-      return await this.instanceDomain(serial).identify(family.indom, rows, isWhole);
+      return domain.recall(rows) ?? (await domain.identify(family.indom, rows, isWhole));
     } finally {
       this.out.delete(family);
     }

@@ -23,6 +23,7 @@ export type Question = Exclude<PmcdRequest, { kind: 'end' }>;
 
 /** Answers pmcd's requests for one agent. */
 export class Responder {
+  private readonly fixed: Catalog;
   private catalog: Catalog;
   private changing: readonly Family[] | undefined;
   private refreshing: Promise<void> | undefined;
@@ -31,7 +32,7 @@ export class Responder {
     private readonly agent: Agent,
     private readonly readings: Readings,
   ) {
-    this.catalog = new Catalog(agent);
+    this.catalog = this.fixed = new Catalog(agent);
   }
 
   static async start(agent: Agent): Promise<Responder> {
@@ -54,14 +55,20 @@ export class Responder {
   }
 
   // Whatever goes wrong here, the families that are known go on being served.
-  private async awaitFamilies({ kind }: Question, deadline: number): Promise<void> {
+  private async awaitFamilies(request: Question, deadline: number): Promise<void> {
     if (this.refreshing) return;
-    const looksUpNames = kind === 'pmid' || kind === 'children';
+    const looksUpNames =
+      (request.kind === 'pmid' || request.kind === 'children') && !this.isInFixedBranch(request.name);
     this.refreshing = this.refresh(looksUpNames)
       .catch((error) => log.warn(`cannot list the families: ${messageOf(error)}`))
       .finally(() => (this.refreshing = undefined));
     const patience = (deadline - performance.now()) * (looksUpNames ? 1 : 0.5);
     if ((await within(patience, this.refreshing)) === LATE) log.warn('the list of families is late');
+  }
+
+  // A look at ROOT.control must not send the agent searching for the metrics that it reports on.
+  private isInFixedBranch(name: string): boolean {
+    return name.includes('.') && this.fixed.branches.has(name.split('.', 2).join('.'));
   }
 
   private async refresh(looksUpNames: boolean): Promise<void> {

@@ -19,34 +19,38 @@ function columnOrError(exchange: Exchange, metric: CatalogMetric, { rows, number
   }
 }
 
+/** The part of a fetch that one family answers. */
+interface Share {
+  readonly family: Family;
+  readonly profile: IndomProfile;
+  readonly places: number[];
+}
+
 export async function answerFetch(exchange: Exchange, request: FetchRequest): Promise<(Column | number)[]> {
   const metrics = Array.from(request.pmids, (pmid) => exchange.catalog.byPmid.get(pmid));
   const given = new Map(request.profiles.map((profile) => [profile.indom, profile]));
-  const profiles = new Map<Family, IndomProfile>();
-  for (const metric of metrics) {
-    if (!metric) continue;
+  const shares = new Map<Family, Share>();
+  metrics.forEach((metric, place) => {
+    if (!metric) return;
+    const { family } = metric;
     exchange.wantMetric(metric.declaration.name);
-    if (profiles.has(metric.family)) continue;
+    if (shares.has(family)) return void shares.get(family)!.places.push(place);
     const { indom } = metric.descriptor;
     const profile = given.get(indom) ?? { indom, included: request.included, exceptions: NO_EXCEPTIONS };
-    profiles.set(metric.family, profile);
-    const names = profile.included ? undefined : exchange.namesOf(metric.family, profile.exceptions);
-    exchange.wantInstances(metric.family, names);
-  }
+    shares.set(family, { family, profile, places: [place] });
+    exchange.wantInstances(family, profile.included ? undefined : exchange.namesOf(family, profile.exceptions));
+  });
 
   // A family's columns are made as soon as it is read, while its rows are fresh and slower families are still out.
   const columns: (Column | number)[] = metrics.map(() => codes.PM_ERR_PMID);
-  const places = new Map<Family, number[]>(Array.from(profiles.keys(), (family) => [family, []]));
-  metrics.forEach((metric, place) => metric && places.get(metric.family)!.push(place));
-  const fill = async ([family, profile]: [Family, IndomProfile]): Promise<void> => {
-    try {
-      const all = await exchange.read(family);
-      const wanted = family.indom ? applyProfile(all, profile) : all;
-      for (const place of places.get(family)!) columns[place] = columnOrError(exchange, metrics[place]!, wanted);
-    } catch (error) {
-      for (const place of places.get(family)!) columns[place] = codeOf(error);
-    }
-  };
-  await Promise.all(Array.from(profiles, fill));
+  const fill = ({ family, profile, places }: Share): Promise<void> =>
+    exchange.read(family).then(
+      (all) => {
+        const wanted = family.indom ? applyProfile(all, profile) : all;
+        for (const place of places) columns[place] = columnOrError(exchange, metrics[place]!, wanted);
+      },
+      (error) => places.forEach((place) => (columns[place] = codeOf(error))),
+    );
+  await Promise.all(Array.from(shares.values(), fill));
   return columns;
 }
