@@ -1,0 +1,248 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import type { IncomingHttpHeaders, RequestListener } from 'node:http';
+import { createServer } from 'node:https';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { parseLabels } from '../../pminfo.js';
+import type { PrivatePmcd } from '../../private-pmcd.js';
+import { AGAIN, control, Rig } from './rig.js';
+
+const rig = new Rig();
+let pmcd: PrivatePmcd;
+
+const values = (name: string) => pmcd.values(`openmetrics.${name}`);
+const value = async (name: string) => (await values(name))[`openmetrics.${name}`];
+const eventually = <Value>(look: () => Promise<Value> | Value) => expect.poll(look, { timeout: 8000 });
+const status = async (source: string) => (await control(pmcd, 'status'))[source];
+
+function certificate(name: string) {
+  const [key, cert] = [join(rig.folder, `${name}.key`), join(rig.folder, `${name}.pem`)];
+  const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=${name}`;
+  const rest = ['-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', cert];
+  execFileSync('openssl', [...request.split(' '), ...rest], { stdio: 'pipe' });
+  return { key: readFileSync(key), cert: readFileSync(cert) };
+}
+const trusted = certificate('trusted');
+
+beforeAll(async () => {
+  pmcd = await rig.ours({ flags: ['--use-openssl-ca'], env: { SSL_CERT_FILE: join(rig.folder, 'trusted.pem') } });
+});
+afterAll(() => rig.remove());
+
+describe('config.d', () => {
+  test('may be absent, and is not made', async () => {
+    expect(await control(pmcd, 'calls')).toEqual({ control: '0' });
+    expect(readdirSync(rig.folder)).not.toContain('openmetrics');
+  });
+
+  test('is followed as files come, change and go', async () => {
+    rig.source('deep.er.app', 'a 1\nb 2\n');
+    await eventually(() => value('deep.er.app.b')).toEqual({ '': '2' });
+    rig.source('deep.er.app', 'a 3\nb 4\n', 'FILTER: EXCLUDE METRIC b');
+    await eventually(() => values('deep')).toEqual({ 'openmetrics.deep.er.app.a': { '': '3' } });
+    rmSync(join(rig.configD, 'deep.er.app.url'));
+    await eventually(async () => (await pmcd.client('pminfo', 'openmetrics.deep')).stderr).toContain('Unknown');
+    expect(await status('deep.er.app')).toBeUndefined();
+  });
+
+  test('is followed through a link, past files that are no sources', async () => {
+    const target = join(rig.folder, 'target.url');
+    writeFileSync(target, rig.expose('one', 'a 1\n'));
+    symlinkSync(target, join(rig.configD, 'linked.url'));
+    symlinkSync('nowhere', join(rig.configD, 'broken.url'));
+    symlinkSync('.', join(rig.configD, 'loop'));
+    for (const name of ['README', 'control.url', 'bad-name.url']) rig.configure(name, rig.expose('one', 'a 1\n'));
+    await eventually(() => value('linked.a')).toEqual({ '': '1' });
+    writeFileSync(target, rig.expose('two', 'a 2\n'));
+    await eventually(() => value('linked.a')).toEqual({ '': '2' });
+    expect(Object.keys(await control(pmcd, 'calls'))).toEqual(['control', 'linked']);
+    expect(pmcd.log('openmetrics')).toMatch(/ignored .*bad-name.url: name it/);
+  });
+
+  test.each([
+    ['bom', (text: string) => Buffer.from(`\ufeff${text}`)],
+    ['little', (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le')],
+    ['big', (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
+  ])('takes files that were saved on Windows: %s', async (name, encode) => {
+    const url = rig.expose(name, encode('# HELP a Né\r\na{k="é"} 1\r\nb 2\r\n'));
+    rig.configure(`${name}.url`, encode(`${url}\r\nFILTER: EXCLUDE METRIC b$\r\n`), 0o755);
+    await eventually(() => values(name)).toEqual({ [`openmetrics.${name}.a`]: { '0 k:é': '1' } });
+    expect(await status(name)).toBe('success');
+  });
+});
+
+describe('series', () => {
+  test('come and go with their source, and a metric that is gone has no values', async () => {
+    rig.source('flux', 'a{k="x"} 1\na{k="y"} 2\nb 3\n');
+    await eventually(() => value('flux.a')).toEqual({ '0 k:x': '1', '1 k:y': '2' });
+    rig.expose('flux', 'a{k="z"} 4\na{k="y"} 5\nc 6\n');
+    expect(await value('flux.a')).toEqual({ '2 k:z': '4', '1 k:y': '5' });
+    expect([await value('flux.b'), await value('flux.c')]).toEqual([{}, { '': '6' }]);
+  });
+
+  test('keep labels that need escapes, and names that differ only after a space', async () => {
+    rig.source('odd', '# PCP n instant widgets\nn{instname="a 1",p="C:\\\\\\"",_x="1"} 1\nn{instname="a 2"} 2\n');
+    await eventually(() => value('odd.n')).toEqual({ 'a 1': '1', a_2: '2' });
+    const labels = parseLabels((await pmcd.client('pminfo', '-fl', 'openmetrics.odd.n')).stdout);
+    expect(labels['a 1']).toMatchObject({ p: 'C:\\"', source: 'odd' });
+  });
+
+  test('keep their numbers and PMIDs across a restart, even 2,500 metrics of one source', async () => {
+    const lines = Array.from({ length: 2500 }, (_, n) => (n % 50 ? `m${n} ${n}` : `m${n}{k="a"} 1\nm${n}{k="b"} ${n}`));
+    const listing = async () => (await pmcd.client('pminfo', '-fdm', 'openmetrics.wide')).stdout.split(/\n+/).sort();
+    rig.source('wide', `${lines.join('\n')}\n`);
+    await eventually(() => value('wide.m2499')).toEqual({ '': '2499' });
+    const before = await listing();
+    expect(before.filter((line) => line.includes('value'))).toHaveLength(2550);
+    await pmcd.stop();
+    rig.expose('wide', `${lines.join('\n').split('\n').reverse().join('\n')}\n`);
+    rig.source('aardvark', 'a 1\n');
+    await pmcd.start();
+    await eventually(listing).toEqual(before);
+  });
+});
+
+describe('servers', () => {
+  const heard: Record<string, IncomingHttpHeaders> = {};
+  const answer: RequestListener = (request, response) => {
+    heard[request.url!] = request.headers;
+    response.setHeader('Content-Encoding', 'gzip').end(gzipSync('up 1\n'));
+  };
+
+  test('are read over https only if the host trusts their certificate', async () => {
+    rig.configure('secure.url', `https://${await rig.serve(createServer(trusted, answer))}/\n`);
+    rig.configure('stranger.url', `https://${await rig.serve(createServer(certificate('other'), answer))}/\n`);
+    await eventually(() => value('secure.up')).toEqual({ '': '1' });
+    await eventually(() => status('stranger')).toMatch(/^failed: self.signed certificate/);
+    expect(await control(pmcd, 'status_code')).toMatchObject({ secure: '200', stranger: '0' });
+  });
+
+  test('get headers and passwords, which reach no other origin, log, status or label', async () => {
+    const other = await rig.serve(answer);
+    const own = await rig.serve((request, response) => {
+      const location = { '/near': '/here', '/far': `http://${other}/there`, '/loop': '/loop' }[request.url!];
+      if (location) response.writeHead(302, { location }).end();
+      else if (request.url === '/denied') response.writeHead(403, `${request.headers['x-key']}`).end();
+      else if (request.url === '/echo') response.end(`up 1\n{${request.headers['x-key']}\n`);
+      else answer(request, response);
+    });
+    await pmcd.client('pmstore', 'openmetrics.control.debug', '1');
+    for (const name of ['near', 'far', 'loop', 'denied', 'echo']) {
+      rig.configure(`${name}.url`, `http://me:SECRET@${own}/${name}\nHEADER: X-Key: a:SECRET\nHEADR: X: SECRET\n`);
+    }
+    rig.configure('typo.url', `http://${own}/\nHEADER: Bearer SECRET\n`);
+    rig.configure('nourl.url', 'htp://me:SECRET@\n');
+    await eventually(() => control(pmcd, 'status')).toMatchObject({
+      near: 'success',
+      far: 'success',
+      loop: 'failed: more than 10 redirects',
+      denied: 'failed: HTTP 403 Forbidden',
+      echo: expect.stringContaining('incomplete: line 2'),
+      typo: expect.stringContaining('typo.url: line 2: expected "HEADER: name: value"'),
+      nourl: expect.stringContaining('line 1: expected a URL'),
+    });
+    expect(heard['/here']).toMatchObject({ 'x-key': 'a:SECRET', authorization: `Basic ${btoa('me:SECRET')}` });
+    expect(Object.keys(heard['/there']).filter((name) => /key|auth/.test(name))).toEqual([]);
+    await eventually(() => pmcd.log('openmetrics')).toContain('Debug: near: read');
+    const { stdout } = await pmcd.client('pminfo', '-fl', 'openmetrics.control', 'openmetrics.near');
+    expect(stdout).toContain(`"url":"http://${own}/near"`);
+    expect(stdout + pmcd.log('openmetrics')).not.toContain('SECRET');
+    await pmcd.client('pmstore', 'openmetrics.control.debug', '0');
+  });
+
+  test('are read once for a fetch, and not for control, instances or labels', async () => {
+    let requests = 0;
+    const host = await rig.serve((_, response) => response.end(`a{k="v"} ${++requests}\nb{k="v"} 1\n`));
+    rig.configure('counted.url', `http://${host}/\n`);
+    await eventually(() => status('counted')).toBe('success');
+    await pmcd.client('pminfo', '-fl', 'openmetrics.control');
+    expect(requests).toBe(1);
+    await pmcd.client('pminfo', '-fl', 'openmetrics.counted');
+    expect([requests, (await control(pmcd, 'calls')).counted]).toEqual([2, '2']);
+  });
+});
+
+describe('bad sources', () => {
+  test('lose only the lines that are malformed or half written', async () => {
+    rig.source('torn', 'a 1\nb{k="v 2\nc 0x10\nd 12345\n');
+    await eventually(() => status('torn')).toBe('incomplete: line 2: the labels are not closed (2 lines left out)');
+    rig.expose('torn', 'a 2\nd 12');
+    expect(await values('torn')).toEqual({ 'openmetrics.torn.a': { '': '2' }, 'openmetrics.torn.d': {} });
+    expect(await status('torn')).toContain('half written');
+  });
+
+  test('cost only their own values, say why, and recover', async () => {
+    let isBroken = false;
+    const bomb = Buffer.concat(Array(1000).fill(gzipSync(Buffer.alloc(1 << 20, '#'))));
+    const faults: Record<string, RequestListener> = {
+      silent: () => {},
+      stalled: (_, response) => response.write('up 1\n'),
+      cut: (_, response) => response.writeHead(200, { 'Content-Length': 99 }).write('up 1', () => response.destroy()),
+      bomb: (_, response) => response.setHeader('Content-Encoding', 'gzip').end(bomb),
+      endless: (_, response) => {
+        const more = () => response.write(Buffer.alloc(1 << 20, '#'));
+        response.on('drain', more);
+        more();
+      },
+    };
+    const host = await rig.serve((request, response) =>
+      isBroken ? faults[request.url!.slice(1)](request, response) : response.end('up 1\n'),
+    );
+    for (const name of Object.keys(faults)) rig.configure(`bad/${name}.url`, `http://${host}/${name}\n`);
+    const flag = join(rig.folder, 'broken');
+    const scripts = { hangs: 'sleep 60', fails: 'echo oops >&2; exit 3', floods: 'yes' };
+    for (const [name, fault] of Object.entries(scripts)) {
+      rig.configure(`bad/${name}.sh`, `#!/bin/sh\necho up 1\nif [ -e ${flag} ]; then ${fault}; fi\n`, 0o755);
+    }
+    rig.source('bad.regex', 'up 1\n', 'FILTER: EXCLUDE METRIC (a+)+$');
+    rig.source('bad.pipe', 'up 1\n');
+    rig.source('bad.good', 'up 1\n');
+    const outcomes = async () => Object.values(await values('bad'));
+    await eventually(outcomes).toEqual(Array(11).fill({ '': '1' }));
+
+    isBroken = true;
+    writeFileSync(flag, '');
+    rig.expose('bad.regex', `up 1\n${'a'.repeat(60)}b 1\n`);
+    rmSync(join(rig.folder, 'bad.pipe.txt'));
+    execFileSync('mkfifo', [join(rig.folder, 'bad.pipe.txt')]);
+    const { 'openmetrics.bad.good.up': good, ...others } = await values('bad');
+    expect([good, ...Object.values(others)]).toEqual([{ '': '1' }, ...Array(10).fill(AGAIN)]);
+    // On a busy host, the deadline may come before the size limit.
+    const tooMuch = expect.stringMatching(/larger than 64 MiB|timed out|did not end/);
+    expect(await control(pmcd, 'status')).toMatchObject({
+      'bad.silent': expect.stringContaining('failed: timed out'),
+      'bad.stalled': expect.stringContaining('failed: timed out'),
+      'bad.cut': 'failed: the answer broke off before its end',
+      'bad.bomb': tooMuch,
+      'bad.endless': tooMuch,
+      'bad.floods': tooMuch,
+      'bad.hangs': expect.stringContaining('did not end'),
+      'bad.fails': 'failed: it exited with 3: oops',
+      'bad.regex': expect.stringContaining('takes too long to match'),
+      'bad.pipe': 'failed: it is not a file',
+    });
+
+    isBroken = false;
+    for (const path of [flag, join(rig.folder, 'bad.pipe.txt')]) rmSync(path);
+    for (const name of ['bad.regex', 'bad.pipe']) rig.expose(name, 'up 1\n');
+    expect(await outcomes()).toEqual(Array(11).fill({ '': '1' }));
+  });
+
+  test('are tried again when names are looked up, but not for control or while nobody asks', async () => {
+    rig.configure('late.url', `file://${rig.folder}/late.txt\n`);
+    await eventually(() => status('late')).toContain('no such file');
+    rig.expose('late', 'up 1\n');
+    const parent = (await pmcd.values('pmcd.pid'))['pmcd.pid'] as Record<string, string>;
+    const pid = execFileSync('ps', ['-o', 'pid=', '--ppid', parent['']], { encoding: 'utf8' }).trim();
+    const ticks = () => readFileSync(`/proc/${pid}/stat`, 'utf8').split(' ').slice(13, 15).map(Number);
+    const [user, system] = ticks();
+    await sleep(10_100);
+    // V8 may collect its garbage once things are quiet.
+    expect(ticks()[0] + ticks()[1] - user - system).toBeLessThan(50);
+    expect((await control(pmcd, 'calls')).late).toBe('1');
+    await eventually(() => value('late.up')).toEqual({ '': '1' });
+  });
+});

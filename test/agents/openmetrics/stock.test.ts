@@ -1,0 +1,151 @@
+import { spawn } from 'node:child_process';
+import { cpSync, existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { freePort, type PrivatePmcd } from '../../private-pmcd.js';
+import { Rig, STOCK } from './rig.js';
+
+const SAMPLES = join(import.meta.dirname, '../../../../shared/data/openmetrics');
+const EXPORTER = '/usr/bin/prometheus-node-exporter';
+
+const OPENMETRICS = `# TYPE rpc_seconds histogram
+# UNIT rpc_seconds seconds
+# HELP rpc_seconds Time of calls.
+rpc_seconds_bucket{le="0.1"} 8 # {trace_id="a} b"} 0.05 1.5
+rpc_seconds_bucket{le="+Inf"} 17 1520879607.789 # {trace_id="c"} 9.8
+rpc_seconds_count 17
+rpc_seconds_sum 324789.3
+rpc_seconds_created 1520430000.123
+# TYPE jobs counter
+jobs_total{queue="a b,c=}"} 1e3
+jobs_created{queue="a b,c=}"} 1520430000
+# TYPE odd gauge
+odd{is="nan"} NaN
+odd{is="low"} -Inf
+# EOF
+`;
+const RULED = `a_bytes{host="x",pid="1",noise="7"} 1
+b{noise="1"} 2
+b_more{k="v"} 18446744073709551615
+c{k="v"} 4
+unwanted 5
+`;
+const RULES = [
+  'FILTER: INCLUDE METRIC [abc]',
+  'FILTER: EXCLUDE METRIC .*',
+  'FILTER: OPTIONAL LABEL pid',
+  'FILTER: EXCLUDE LABEL noise',
+  'METADATA: b_more u64 things counter Kbyte / sec',
+  'METADATA: c 32 PM_INDOM_NULL discrete count',
+];
+
+/** For each metric, the lines that pminfo prints. */
+async function listing(pmcd: PrivatePmcd, options: string, root: string) {
+  const { stdout } = await pmcd.client('pminfo', options, root);
+  // The library has no empty help and no empty instance name, and wraps long help.
+  const plain = stdout
+    .replace(/ One-line Help: Error: .*/g, ' []')
+    .replace(/^Full Help: Error: .*/gm, 'Help: <empty entry>')
+    .replace(/^Help:\n(?:.+\n)*?(?= {4}|No value|$)/gm, (help) => `${help.replaceAll('\n', ' ')}\n`)
+    .replace(/\[(\d+) or ""\]/g, '[$1 or "$1 "]');
+  const blocks = plain.split(/\n(?=openmetrics\.)/).slice(1);
+  return Object.fromEntries(blocks.map((block) => [/^[\w.]+/.exec(block)![0], block.trim()]));
+}
+
+/** The label sets of each metric: those of its instances if it has any. */
+async function labelSets(pmcd: PrivatePmcd, root: string) {
+  return Object.entries(await listing(pmcd, '-fl', root)).map(([name, block]) => {
+    const sets = [...block.matchAll(/ labels (\{.*)$/gm)].map(([, json]) => JSON.parse(json) as Record<string, string>);
+    return [name, sets.length > 1 ? sets.slice(1) : sets] as const;
+  });
+}
+
+describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
+  const rig = new Rig();
+  const hasSamples = existsSync(SAMPLES);
+  const samples = hasSamples ? readdirSync(SAMPLES) : [];
+  let exporter: ReturnType<typeof spawn> | undefined;
+  let stock: PrivatePmcd;
+  let ours: PrivatePmcd;
+
+  async function addNodeExporter() {
+    const address = `127.0.0.1:${await freePort()}`;
+    exporter = spawn(EXPORTER, [`--web.listen-address=${address}`, '--no-collector.systemd'], { stdio: 'ignore' });
+    const scrape = async () => (await fetch(`http://${address}/metrics`)).text();
+    await vi.waitFor(scrape, { timeout: 20_000 });
+    rig.configure('node/live.url', `http://${address}/metrics\n`);
+    // Values can be compared only where both agents get the same scrape.
+    const scraped = await scrape();
+    rig.configure('node/still.url', `http://${await rig.serve((_, response) => response.end(scraped))}/metrics\n`);
+  }
+
+  async function expectTheSame(root: string, atLeast: number) {
+    const expected = await listing(stock, '-fdmtT', root);
+    expect(Object.keys(expected).length).toBeGreaterThanOrEqual(atLeast);
+    expect(await listing(ours, '-fdmtT', root)).toEqual(expected);
+
+    const theirs = new Map(await labelSets(stock, root));
+    for (const [name, sets] of await labelSets(ours, root)) {
+      // The stock agent cannot write a label that needs escapes.
+      if (name.endsWith('msdos_file_access_time_seconds')) continue;
+      // It also gives an instance the labels that only its siblings have.
+      const inAny = new Set(sets.flatMap(Object.keys));
+      const own = theirs.get(name)!.map((set, index) => {
+        return Object.fromEntries(Object.entries(set).filter(([label]) => label in sets[index] || !inAny.has(label)));
+      });
+      expect(sets, name).toEqual(own);
+    }
+  }
+
+  beforeAll(async () => {
+    for (const file of samples) {
+      rig.configure(`samples/${file.replace('.txt', '').replace(/\W/g, '_')}.url`, `file://${SAMPLES}/${file}\n`);
+    }
+    rig.source('own.format', OPENMETRICS);
+    rig.source('own.ruled', RULED, ...RULES);
+    rig.configure('own/script.sh', '#!/bin/sh\necho "user {of=\\"script\\"} $(id -u)"\necho a:b_total 3\n', 0o755);
+    if (existsSync(EXPORTER)) await addNodeExporter();
+    [stock, ours] = await Promise.all([rig.stock(), rig.ours()]);
+  });
+  afterAll(() => (exporter?.kill(), rig.remove()));
+
+  test.skipIf(!hasSamples)("serves PCP's samples with the same names, numbers, descriptors, values and labels", () =>
+    expectTheSame('openmetrics.samples', 500),
+  );
+
+  test('serves the OpenMetrics format, filters, METADATA and scripts alike', () =>
+    expectTheSame('openmetrics.own', 13));
+
+  test.skipIf(!existsSync(EXPORTER))('serves a scrape of node_exporter alike', () =>
+    expectTheSame('openmetrics.node.still', 150),
+  );
+
+  test.skipIf(!existsSync(EXPORTER))('describes a running node_exporter alike', async () => {
+    const root = 'openmetrics.node.live';
+    expect(await listing(ours, '-dmt', root)).toEqual(await listing(stock, '-dmt', root));
+    const steady = ['node_memory_MemTotal_bytes', 'node_uname_info'].map((name) => `${root}.${name}`);
+    expect(await ours.values(...steady)).toEqual(await stock.values(...steady));
+  });
+
+  test('has the same control metrics', async () => {
+    const root = 'openmetrics.control';
+    expect(await listing(ours, '-dm', root)).toEqual(await listing(stock, '-dm', root));
+    const statuses = [`${root}.status`, `${root}.status_code`];
+    expect(await ours.fetch(...statuses)).toEqual(await stock.fetch(...statuses));
+  });
+
+  test('takes over the numbers that the stock agent gave', async () => {
+    const series = ['x{a="1"} 1', 'x{a="é\\\\ 😀\\n"} 2', 'y{a="1"} 3'];
+    rig.source('moved', series.join('\n'));
+    await expect.poll(() => listing(stock, '-m', 'openmetrics.moved')).not.toEqual({});
+    const before = await listing(stock, '-fdm', 'openmetrics.moved');
+    expect(Object.keys(before)).toHaveLength(2);
+    rig.source('moved', ['first 0', ...series.toReversed()].join('\n'));
+    rig.source('added', 'z 1\n');
+    const variables = join(rig.folder, 'var');
+    cpSync(join(stock.folder, 'var'), variables, { recursive: true });
+    const moved = await rig.ours({ env: { PCP_VAR_DIR: variables } });
+    const after = await listing(moved, '-fdm', 'openmetrics.moved');
+    for (const name in before) expect(after[name].split('\n').sort()).toEqual(before[name].split('\n').sort());
+  });
+});
