@@ -7,8 +7,10 @@ import { benchAreas } from './areas.js';
 import { benchDevices } from './devices.js';
 import { benchFarm } from './farm.js';
 import { benchMemory } from './memory.js';
+import { benchOpenMetrics } from './openmetrics.js';
 import { benchReplay } from './replay.js';
 import { Rig } from './rig.js';
+import { benchSizing } from './sizing.js';
 import { benchThin } from './thin.js';
 
 const inGuest = new Map<string, (rig: Rig) => Promise<void>>([
@@ -16,9 +18,11 @@ const inGuest = new Map<string, (rig: Rig) => Promise<void>>([
   ['areas', benchAreas],
   ['thin', benchThin],
   ['memory', benchMemory],
+  ['sizing', benchSizing],
 ]);
 const onHost = new Map<string, (folder: string) => void | Promise<void>>([
   ['replay', benchReplay],
+  ['openmetrics', benchOpenMetrics],
   ['farm', benchFarm],
 ]);
 

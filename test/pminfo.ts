@@ -10,7 +10,7 @@ export function parsePminfo(output: string) {
   const metrics: Record<string, Fetched> = {};
   let current: Fetched = { values: {}, numbers: {} };
   for (const line of output.split('\n')) {
-    const heading = /^([a-zA-Z]\w*(?:\.\w+)+)(?:: (.*))?$/.exec(line);
+    const heading = /^([a-zA-Z]\w*(?:\.[\w-]+)+)(?:: (.*))?$/.exec(line);
     const value = /^ {4}(?:inst \[(\d+)(?: or "(.*?)")?\] )?value (.*)$/.exec(line);
     if (heading) {
       current = metrics[heading[1]] = { values: {}, numbers: {}, ...(heading[2] && { error: heading[2] }) };

@@ -4,8 +4,9 @@ import { agentArgument, isName } from './agent-argument.js';
 
 export async function run(args: string[]): Promise<number> {
   const choices = `${[...catalog.keys()].join(', ')}, or the JavaScript file of an agent of your own`;
-  const agent = agentArgument('install', args, `AGENT is ${choices}.`);
-  if (agent === undefined) return 0;
+  const given = agentArgument('install', args, `AGENT is ${choices}. The default is dm.`);
+  if (!given) return 0;
+  const { agent = 'dm' } = given;
   const bundled = catalog.get(agent);
   if (!bundled && isName(agent)) throw new Error(`no agent "${agent}": choose ${choices}`);
   requireRoot('install');

@@ -13,9 +13,11 @@ const commands = new Map<string, Command>([
   ['tapestat', { summary: 'Show the I/O of tape drives', load: () => import('./tapestat.js') }],
   ['latency', { summary: 'Show percentiles or a heatmap of latency', load: () => import('./latency.js') }],
   ['capacity', { summary: 'Show how full pools are, and when they will be', load: () => import('./capacity.js') }],
+  ['json', { summary: 'Print a JSON document, or a part of it', load: () => import('./json.js') }],
   ['doctor', { summary: 'Tell why there are no values, and what to type', load: () => import('./doctor.js') }],
   ['install', { summary: 'Put an agent under pmcd', load: () => import('./install.js') }],
   ['remove', { summary: 'Take an agent out, and put back what it displaced', load: () => import('./remove.js') }],
+  ['try', { summary: 'Open an agent of your own in dbpmda', load: () => import('./try.js') }],
 ]);
 
 function usage(): string {

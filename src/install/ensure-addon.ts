@@ -41,6 +41,9 @@ if (process.env.npm_config_build_from_source || !loads()) {
   // Told where Node's headers are, node-gyp downloads none.
   const prefix = resolve(process.execPath, '../..');
   const headers = existsSync(`${prefix}/include/node/node_api.h`) ? [`--nodedir=${prefix}`] : [];
-  const { status } = spawnSync('node-gyp', ['rebuild', '--jobs=max', ...headers], { cwd: packageFolder, stdio: 'inherit' });
+  const { status } = spawnSync('node-gyp', ['rebuild', '--jobs=max', ...headers], {
+    cwd: packageFolder,
+    stdio: 'inherit',
+  });
   if (status !== 0 || !loads()) fail('building one failed as shown above');
 }

@@ -1,4 +1,4 @@
-import { lstatSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { lstatSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { subtreesFor, writeAgentFolder } from './agent-folder.js';
 import type { Installable } from './catalog.js';
@@ -14,6 +14,7 @@ import { agentAnswers, pmcdRuns } from './pmcd.js';
 import { packageFolder } from './program.js';
 import { readReceipt, writeReceipt } from './receipt.js';
 import { replaceFile } from './snapshot.js';
+import { deleteSupportFiles, placesOf } from './support-files.js';
 import { runTool } from './tool.js';
 import { transact } from './transaction.js';
 
@@ -38,9 +39,7 @@ async function installAgent(layout: Layout, installable: Installable): Promise<v
   const conf = readFileSync(layout.pmcdConf, 'utf8');
   const takeover = weighClaim({ name, domain, roots, folder }, conf, readFileSync(layout.namespace, 'utf8'));
   const earlier = readReceipt(folder);
-  const files = new Map(
-    Object.entries(installable.configFiles ?? {}).map(([to, from]) => [join(layout.config, to), from]),
-  );
+  const files = placesOf(installable.supportFiles ?? []);
   announce(name, takeover);
 
   await transact(async (transaction) => {
@@ -51,10 +50,10 @@ async function installAgent(layout: Layout, installable: Installable): Promise<v
     transaction.keep(folder, ...files.keys(), ...(earlier?.files ?? []));
     mkdirSync(folder, { recursive: true });
     writeAgentFolder(folder, layout.program, installable);
-    for (const file of earlier?.files ?? []) rmSync(file, { force: true });
+    deleteSupportFiles(layout, folder, earlier?.files ?? []);
     for (const [to, from] of files) {
       mkdirSync(dirname(to), { recursive: true });
-      replaceFile(to, readFileSync(join(packageFolder, from)));
+      replaceFile(to, readFileSync(from));
     }
     for (const [to, from] of Object.entries(installable.userFiles ?? {})) {
       const path = join(layout.userConfig, to);

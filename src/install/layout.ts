@@ -16,7 +16,6 @@ export interface Layout {
   readonly pmcdConf: string;
   /** The file that holds the whole name space. */
   readonly namespace: string;
-  readonly config: string;
   readonly userConfig: string;
   readonly logs: string;
 }
@@ -32,7 +31,6 @@ export function hostLayout(): Layout {
     lock: `${home}.lock`,
     pmcdConf: setting('PCP_PMCDCONF_PATH'),
     namespace: join(setting('PCP_VAR_DIR'), 'pmns', 'root'),
-    config: join(setting('PCP_VAR_DIR'), 'config'),
     userConfig: setting('PCP_SYSCONF_DIR'),
     logs: join(setting('PCP_LOG_DIR'), 'pmcd'),
   };

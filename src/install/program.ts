@@ -15,7 +15,7 @@ import { fileURLToPath } from 'node:url';
 export const OWN_NAME = 'pcp-dmstats';
 export const packageFolder: string = fileURLToPath(new URL('../..', import.meta.url));
 
-const parts: readonly string[] = ['package.json', 'dist', 'config'];
+const parts: readonly string[] = ['package.json', 'dist', 'config', 'docs/man'];
 const addons: readonly string[] = ['build/Release/pcp_dmstats.node', 'prebuilds'];
 /** The packages of which only these files are needed at run time. */
 const trimmed: Readonly<Record<string, readonly string[]>> = {

@@ -1,4 +1,4 @@
-import { readFileSync, realpathSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { catalog } from './catalog.js';
 import { sweepHome } from './home.js';
@@ -10,6 +10,7 @@ import { keepPmcd } from './pmcd-rollback.js';
 import { agentAnswers, pmcdRuns, reloadPmcd } from './pmcd.js';
 import { readReceipt, type Receipt } from './receipt.js';
 import { replaceFile } from './snapshot.js';
+import { deleteEmptyFolders, deleteSupportFiles } from './support-files.js';
 import { runTool } from './tool.js';
 import { transact } from './transaction.js';
 
@@ -36,10 +37,23 @@ export async function remove(name: string): Promise<void> {
     }
     const installable = await catalog.get(name)?.();
     for (const message of (await installable?.afterRemoval?.()) ?? []) console.log(message);
-    for (const path of [...receipt.files, folder]) rmSync(path, { recursive: true, force: true });
+    deleteSupportFiles(layout, folder, receipt.files);
+    deleteEmptyFolders(receipt.files);
+    rmSync(folder, { recursive: true });
     sweepHome(layout);
     console.log(`The ${name} agent of pcp-dmstats is removed.`);
   });
+}
+
+/** Removes each of the package's own agents. Those that others wrote on the library must be named. */
+export async function removeAll(): Promise<void> {
+  const { agents } = hostLayout();
+  const installed = existsSync(agents) ? readdirSync(agents) : [];
+  if (installed.length === 0) console.log('pcp-dmstats is not installed; nothing was changed.');
+  for (const name of installed) {
+    if (catalog.has(name)) await remove(name);
+    else console.log(`Your own agent "${name}" stays until you run "pcp dmstats remove ${name}".`);
+  }
 }
 
 function unregister(layout: Layout, folder: string, receipt: Receipt): Promise<void> {

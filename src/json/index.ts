@@ -4,7 +4,7 @@ export { field, flags, instances } from './fields.js';
 export type { Extracted, Field, InstanceOptions, Table } from './fields.js';
 export { formatJson, printJson, type JsonForm, type PrintOptions } from './format.js';
 export { JSON_LIMITS } from './limits.js';
-export { parseJson } from './parse.js';
+export { parseJson, type ParseOptions } from './parse.js';
 export { valueAt } from './pointer.js';
 export { readJson, type JsonSource } from './read.js';
 export type { ScalarType, ScalarValues } from './scalars.js';

@@ -20,14 +20,19 @@ function textOf(source: string | Uint8Array): string {
 
 function exactNumber(literal: string): number | bigint {
   const number = Number(literal);
-  return Math.abs(number) <= Number.MAX_SAFE_INTEGER || /[.eE]/.test(literal) ? number : BigInt(literal);
+  return Math.abs(number) <= Number.MAX_SAFE_INTEGER || /[.eEIN]/.test(literal) ? number : BigInt(literal);
 }
 
 export function parseTree<N>(source: string | Uint8Array, toNumber: (literal: string) => N): Tree<N> {
   return new Parser(textOf(source), toNumber).document();
 }
 
+export interface ParseOptions {
+  /** Takes NaN, Infinity and -Infinity, which are not JSON but are what Python writes. */
+  readonly allowsNonFinite?: boolean;
+}
+
 /** Bytes are UTF-8 or UTF-16, with or without a byte-order mark. Of two equal keys, the last gives the value. */
-export function parseJson(source: string | Uint8Array): JsonValue {
-  return parseTree(source, exactNumber);
+export function parseJson(source: string | Uint8Array, { allowsNonFinite }: ParseOptions = {}): JsonValue {
+  return new Parser(textOf(source), exactNumber, allowsNonFinite).document();
 }

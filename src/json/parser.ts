@@ -3,6 +3,7 @@ import { JSON_LIMITS } from './limits.js';
 import type { Tree } from './value.js';
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+const NON_FINITE = /NaN|-?Infinity/y;
 const ESCAPE = /["\\/bfnrt]|u[\da-fA-F]{4}/y;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
@@ -21,6 +22,7 @@ export class Parser<N> {
   constructor(
     private readonly text: string,
     private readonly toNumber: (literal: string) => N,
+    private readonly allowsNonFinite = false,
   ) {}
 
   document(): Tree<N> {
@@ -103,6 +105,7 @@ export class Parser<N> {
 
   private number(): N {
     const start = this.at;
+    if (this.allowsNonFinite && this.skip(NON_FINITE)) return this.toNumber(this.text.slice(start, this.at));
     if (!this.skip(NUMBER)) this.expected(this.take('-') ? 'a digit right after "-"' : 'a value');
     const { numberLength } = JSON_LIMITS;
     if (this.at - start > numberLength) this.fail(`a number of more than ${numberLength} characters`, start);

@@ -8,7 +8,10 @@ function load(): Record<string, unknown> {
     return findAddon(fileURLToPath(new URL('../..', import.meta.url)));
   } catch (cause) {
     const reason = (cause as Error).message.split('\n', 1)[0];
-    throw new Error(`cannot load the addon (${reason}): install PCP and libdevmapper, then run "npm rebuild pcp-dmstats"`, { cause });
+    throw new Error(
+      `cannot load the addon (${reason}): install PCP and libdevmapper, then run "npm rebuild pcp-dmstats"`,
+      { cause },
+    );
   }
 }
 

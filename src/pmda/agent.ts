@@ -6,7 +6,7 @@ export interface ChangingFamilies {
   /** The first part of all their metrics' names. The agent's fixed families may share it. */
   readonly root: string;
   /**
-   * Called before each request, with `looksUpNames` set when a client is asking for names. Return the same array for
+   * Called before each request, with `looksUpNames` set when a client asks for names outside the fixed families. Return the same array for
    * as long as nothing has changed, and the same object for each family that has not.
    */
   readonly families: (occasion: { readonly looksUpNames: boolean }) => readonly Family[] | Promise<readonly Family[]>;

@@ -9,6 +9,8 @@ import type { MetricDeclaration } from './metric.js';
 const TYPE_CODES = { i32: 0, u32: 1, i64: 2, u64: 3, float: 4, double: 5, string: 6 };
 const SEMANTICS_CODES = { counter: 1, instant: 3, discrete: 4 };
 const METRIC_NAME = /^[a-zA-Z]\w*(\.\w+)+$/;
+// These never pass through a name space file, and the stock JSON agent has served hyphens in them.
+const CHANGING_NAME = /^[a-zA-Z]\w*(\.[\w-]+)+$/;
 
 export interface CatalogMetric {
   readonly pmid: number;
@@ -105,7 +107,8 @@ export class Catalog {
   }
 
   private checkName(name: string): void {
-    if (!METRIC_NAME.test(name)) throw new Error(`"${name}": a metric's name is two or more words joined by dots`);
+    const form = name.startsWith(`${this.agent.changing?.root}.`) ? CHANGING_NAME : METRIC_NAME;
+    if (!form.test(name)) throw new Error(`"${name}": a metric's name is two or more words joined by dots`);
     if (this.byName.has(name)) throw new Error(`${name}: declared twice`);
     const both = this.branches.has(name) ? name : ancestorsOf(name).find((branch) => this.byName.has(branch));
     if (both !== undefined) throw new Error(`${name}: ${both} cannot be a metric and have metrics below it`);

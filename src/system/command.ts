@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { collect } from './file.js';
+import { closeInheritedFiles } from './inherited.js';
 import type { UserIds } from './user.js';
 
 const MAX_COMPLAINT = 200;
@@ -17,6 +18,7 @@ export class CommandTimeout extends Error {}
 /** A program's output. Throws if it fails or passes a limit, and then kills it and all in its process group. */
 export async function outputOf(program: string, args: readonly string[], limits: CommandLimits): Promise<Buffer> {
   const { timeoutMs, maxBytes, cwd = '/', user } = limits;
+  closeInheritedFiles();
   const child = spawn(program, args, { cwd, ...user, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
   let timer: NodeJS.Timeout | undefined;
   let complaint = '';

@@ -36,6 +36,11 @@ test('keeps integers exact beyond 2^53', () => {
   ]);
 });
 
+test("takes Python's NaN and Infinity only when asked to", () => {
+  expect(parseJson('[NaN, -Infinity, -1]', { allowsNonFinite: true })).toEqual([NaN, -Infinity, -1]);
+  expect(() => parseJson('[NaN]')).toThrow('expected a value');
+});
+
 test('keeps the order of keys, and "__proto__" as one of them', () => {
   expect([...(parseJson('{"2":0,"__proto__":0,"1":0}') as JsonObject).keys()]).toEqual(['2', '__proto__', '1']);
 });

@@ -18,7 +18,7 @@ export interface Metadata {
 
 /** The text as a part of a metric's name. */
 export function asPrefix(text: string): string {
-  return text.replace(/[^\w.]|^\.|\.(?=\.|$)/gu, '_');
+  return text.replace(/[^\w.-]|^\.|\.(?=\.|$)/gu, '_');
 }
 
 function prefixOf(root: JsonObject, folder: string, complain: Complain): string {

@@ -36,7 +36,7 @@ export class Numbering {
     return (this.stockPrefixes ??= stockNames(0).then((names) => {
       const prefixes = names.map(asPrefix);
       // Each must take up a number, even if two are now spelled alike.
-      return prefixes.map((prefix, number) => (prefixes.indexOf(prefix) === number ? prefix : `-${number}`));
+      return prefixes.map((prefix, number) => (prefixes.indexOf(prefix) === number ? prefix : `#${number}`));
     }));
   }
 

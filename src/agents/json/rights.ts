@@ -2,7 +2,6 @@ import { log } from '../../pmda/index.js';
 import { outputOf } from '../../system/command.js';
 import { readRegularFile } from '../../system/file.js';
 import { idsOf, type UserIds } from '../../system/user.js';
-import { closeInheritedFiles } from './inherited.js';
 import type { Command } from './metadata.js';
 import { Reader } from './reader.js';
 import { requireTrusted } from './trust.js';
@@ -39,7 +38,6 @@ let known: { readonly ids: UserIds; readonly reader: Reader } | undefined;
 function nobody(): typeof known {
   // Someone who tries the agent in dbpmda has no rights to give up.
   if (known || process.geteuid!() !== 0) return known;
-  closeInheritedFiles();
   const ids = idsOf('nobody');
   return (known = { ids, reader: new Reader(ids) });
 }

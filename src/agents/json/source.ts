@@ -50,7 +50,7 @@ export class Source {
         ? this.rights.read(origin.path, limits)
         : this.rights.run(origin.command, this.folder, limits);
     const subject = origin.kind === 'file' ? origin.path : origin.command[0];
-    return about(subject, async () => parseJson(await this.dataErrand.run(limitMs, read)));
+    return about(subject, async () => parseJson(await this.dataErrand.run(limitMs, read), { allowsNonFinite: true }));
   }
 
   private async load(): Promise<void> {

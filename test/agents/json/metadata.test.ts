@@ -33,14 +33,19 @@ function isRefusedOrSound(text: string) {
   expect(metadata.complaints.join()).not.toMatch(/is not a function|Cannot read|not iterable/);
   for (const value of metadata.entries.flatMap((each) => (each.type === 'array' ? each.members : [each]))) {
     const metrics = { [`json.${metadata.prefix}.${value.name}`]: metricOf(value, 0, () => null) };
-    namespaceOf({ name: 'json', domain: 137, families: [family({ metrics })] });
+    namespaceOf({
+      name: 'json',
+      domain: 137,
+      changing: { root: 'json', families: () => [] },
+      families: [family({ metrics })],
+    });
   }
 }
 
 describe('metadata.json', () => {
   test('has the name of its folder as the prefix, and data.json as the data', () => {
     expect(parse(single(), '/srv/ceph-osd.0')).toMatchObject({
-      prefix: 'ceph_osd.0',
+      prefix: 'ceph-osd.0',
       origin: { path: '/srv/ceph-osd.0/data.json' },
     });
   });

@@ -76,16 +76,16 @@ describe('values', () => {
 describe('changes', () => {
   test('follows a source that comes, changes, breaks and goes', async () => {
     site.source('open/new-app', single(), { n: 1, m: 2 });
-    await site.eventually('json.new_app.n').toEqual({ '': '1' });
+    await site.eventually('json.new-app.n').toEqual({ '': '1' });
     site.source('open/new-app', { metrics: [entry('m')] });
-    await site.eventually('json.new_app.m').toEqual({ '': '2' });
-    expect(await site.read('json.new_app.n')).toBe('unknown');
+    await site.eventually('json.new-app.m').toEqual({ '': '2' });
+    expect(await site.read('json.new-app.n')).toBe('unknown');
     site.source('open/new-app', '{"metrics": [');
-    const logAfterAsking = async () => (await site.read('json.new_app.m'), site.log('json'));
+    const logAfterAsking = async () => (await site.read('json.new-app.m'), site.log('json'));
     await expect.poll(logAfterAsking, { timeout: 5000 }).toMatch(/new-app\/metadata.json: .*last good version/);
-    expect(await site.read('json.new_app.m')).toEqual({ '': '2' });
+    expect(await site.read('json.new-app.m')).toEqual({ '': '2' });
     rmSync(site.at('open/new-app'), { recursive: true });
-    await site.eventually('json.new_app.m').toBe('unknown');
+    await site.eventually('json.new-app.m').toBe('unknown');
   });
 
   test('follows config.json through its two places and its default, and keeps it while broken', async () => {

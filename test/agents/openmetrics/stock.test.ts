@@ -2,11 +2,11 @@ import { spawn } from 'node:child_process';
 import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { packagedProgram } from '../../../scripts/guest/packages.js';
 import { freePort, type PrivatePmcd } from '../../private-pmcd.js';
 import { Rig, STOCK } from './rig.js';
 
 const SAMPLES = join(import.meta.dirname, '../../../../shared/data/openmetrics');
-const EXPORTER = '/usr/bin/prometheus-node-exporter';
 
 const OPENMETRICS = `# TYPE rpc_seconds histogram
 # UNIT rpc_seconds seconds
@@ -70,7 +70,8 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
 
   async function addNodeExporter() {
     const address = `127.0.0.1:${await freePort()}`;
-    exporter = spawn(EXPORTER, [`--web.listen-address=${address}`, '--no-collector.systemd'], { stdio: 'ignore' });
+    const { path, env } = packagedProgram('prometheus-node-exporter', '/usr/bin/prometheus-node-exporter');
+    exporter = spawn(path, [`--web.listen-address=${address}`, '--no-collector.systemd'], { env, stdio: 'ignore' });
     const scrape = async () => (await fetch(`http://${address}/metrics`)).text();
     await vi.waitFor(scrape, { timeout: 20_000 });
     rig.configure('node/live.url', `http://${address}/metrics\n`);
@@ -104,7 +105,7 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
     rig.source('own.format', OPENMETRICS);
     rig.source('own.ruled', RULED, ...RULES);
     rig.configure('own/script.sh', '#!/bin/sh\necho "user {of=\\"script\\"} $(id -u)"\necho a:b_total 3\n', 0o755);
-    if (existsSync(EXPORTER)) await addNodeExporter();
+    await addNodeExporter();
     [stock, ours] = await Promise.all([rig.stock(), rig.ours()]);
   });
   afterAll(() => (exporter?.kill(), rig.remove()));
@@ -116,11 +117,9 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
   test('serves the OpenMetrics format, filters, METADATA and scripts alike', () =>
     expectTheSame('openmetrics.own', 13));
 
-  test.skipIf(!existsSync(EXPORTER))('serves a scrape of node_exporter alike', () =>
-    expectTheSame('openmetrics.node.still', 150),
-  );
+  test('serves a scrape of node_exporter alike', () => expectTheSame('openmetrics.node.still', 150));
 
-  test.skipIf(!existsSync(EXPORTER))('describes a running node_exporter alike', async () => {
+  test('describes a running node_exporter alike', async () => {
     const root = 'openmetrics.node.live';
     expect(await listing(ours, '-dmt', root)).toEqual(await listing(stock, '-dmt', root));
     const steady = ['node_memory_MemTotal_bytes', 'node_uname_info'].map((name) => `${root}.${name}`);

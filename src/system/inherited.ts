@@ -1,9 +1,12 @@
 import { closeSync, readdirSync, readFileSync } from 'node:fs';
 
 const O_CLOEXEC = 0o2000000;
+let isDone = false;
 
 /** Closes the files that whoever started pmcd left open, which spawn would hand on. Ours all close on exec. */
 export function closeInheritedFiles(): void {
+  if (isDone) return;
+  isDone = true;
   for (const fd of readdirSync('/proc/self/fd').map(Number)) {
     try {
       const flags = /^flags:\s*(\d+)/m.exec(readFileSync(`/proc/self/fdinfo/${fd}`, 'utf8'))![1]!;
