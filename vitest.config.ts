@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { SummaryReporter } from './test/summary-reporter.js';
 
@@ -6,6 +7,8 @@ const setupFiles = ['test/seed.ts'];
 export default defineConfig({
   test: {
     reporters: ['default', new SummaryReporter()],
+    // Most host tests wait on other processes, so the default of one worker on two cores wastes time.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
       {
         test: {

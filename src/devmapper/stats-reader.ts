@@ -4,7 +4,7 @@ import { errorOn, faultOn, type Fault } from './faults.js';
 import { COUNTERS, parseRegionList, type Region } from './regions.js';
 
 /** A region with more values than this is not read: that is a million areas with seven bins. */
-export const MAX_REGION_VALUES = 20 * 2 ** 20;
+const MAX_REGION_VALUES = 20 * 2 ** 20;
 const MAX_ATTEMPTS = 4;
 
 /**

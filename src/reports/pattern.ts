@@ -1,39 +1,9 @@
-const CLASSES: Readonly<Record<string, string>> = {
-  alpha: 'a-zA-Z',
-  digit: '0-9',
-  alnum: 'a-zA-Z0-9',
-  lower: 'a-z',
-  upper: 'A-Z',
-  xdigit: '0-9a-fA-F',
-  word: '\\w',
-  space: '\\s',
-  punct: '!-/:-@\\[-`{-~',
-};
-const SPELLINGS: Readonly<Record<string, string>> = { '\\A': '^', '\\Z': '$', '\\z': '$', '(?P<': '(?<' };
-
-// Escapes and brackets are matched whole, so that nothing inside them is taken for an operator.
-const TOKEN = /\\[^]|\[\^?\]?(?:\[:\w+:\]|\\[^]|[^\]])*\]|\(\?P<|\(\?P=\w+\)/g;
-
-function translateSet(set: string): string {
-  return set.replace(/^(\[\^?)\]/, '$1\\]').replace(/\[:(\w+):\]/g, (whole, name: string) => {
-    if (!Object.hasOwn(CLASSES, name)) throw new Error(`there is no class ${whole}`);
-    return CLASSES[name]!;
-  });
-}
-
-function translate(token: string): string {
-  if (token.startsWith('[')) return translateSet(token);
-  if (token.startsWith('(?P=')) return `\\k<${token.slice(4, -1)}>`;
-  // JavaScript would take an unknown escape for its letter.
-  if (/^\\[a-zA-Z]$/.test(token) && !/[AZzbBdDsSwWfnrtvxuck]/.test(token)) throw new Error(`${token} is not supported`);
-  return SPELLINGS[token] ?? token;
-}
+import { perlPattern } from '../text/perl-pattern.js';
 
 /** A test for a Perl-style pattern anywhere in a name. Without a pattern, every name passes. */
 export function nameFilter(pattern = ''): (name: string) => boolean {
-  const [, flags = '', body] = /^(?:\(\?([ims]+)\))?(.*)$/s.exec(pattern)!;
   try {
-    const expression = new RegExp(body!.replace(TOKEN, translate), flags);
+    const expression = perlPattern(pattern);
     return (name) => expression.test(name);
   } catch (error) {
     const reason = (error as Error).message.replace(/^Invalid regular expression: .*: /s, '');

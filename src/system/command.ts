@@ -13,8 +13,6 @@ export interface CommandLimits {
   readonly user?: UserIds;
 }
 
-export class CommandTimeout extends Error {}
-
 /** A program's output. Throws if it fails or passes a limit, and then kills it and all in its process group. */
 export async function outputOf(program: string, args: readonly string[], limits: CommandLimits): Promise<Buffer> {
   const { timeoutMs, maxBytes, cwd = '/', user } = limits;
@@ -23,7 +21,7 @@ export async function outputOf(program: string, args: readonly string[], limits:
   let timer: NodeJS.Timeout | undefined;
   let complaint = '';
   const ending = new Promise<void>((resolve, reject) => {
-    timer = setTimeout(() => reject(new CommandTimeout(`it did not end in ${Math.round(timeoutMs)} ms`)), timeoutMs);
+    timer = setTimeout(() => reject(new Error(`it did not end in ${Math.round(timeoutMs)} ms`)), timeoutMs);
     child.on('error', reject).on('close', (status, signal) => {
       const how = signal ? `it was killed by ${signal}` : `it exited with ${status}`;
       if (status === 0) resolve();

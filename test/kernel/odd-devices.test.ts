@@ -83,7 +83,9 @@ test('tells a user who is not root so', async () => {
 });
 
 test('serves nothing without device-mapper, loads no driver, and finds it when it comes', async () => {
-  await restartAgent("modprobe -r $(lsmod | awk '/^dm_/ && $3 == 0 { print $1 }'); ! grep dm_mod /proc/modules");
+  await restartAgent(`
+    for layer in 1 2 3 4; do rmmod $(lsmod | awk '/^dm_/ && $3 == 0 { print $1 }') || true; done
+    [ ! -e /sys/module/dm_mod ]`);
   pid = await agentPid();
   try {
     expect(await reads('')).toEqual({});

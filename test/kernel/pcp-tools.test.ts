@@ -53,8 +53,8 @@ test('gives pmrep its views', async () => {
 /** What each rule last made of things while `device` was being read. */
 async function verdicts(device: string) {
   const output = await guest.sh(`
-    (while :; do ${read(device, { count: 5 })} done) >/dev/null 2>&1 & reader=$!
-    pmie -v -T 5 -c /tmp/rules.pmie; kill $reader`);
+    touch /tmp/reading; (while [ -e /tmp/reading ]; do ${read(device, { count: 5 })} done) >/dev/null 2>&1 & reader=$!
+    pmie -v -T 5 -c /tmp/rules.pmie; rm /tmp/reading; wait $reader`);
   return Object.fromEntries(
     [...output.matchAll(/^dmstats\.(\w+).*: (\w+)$/gm)].map(([, rule, verdict]) => [rule, verdict]),
   );

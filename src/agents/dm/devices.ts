@@ -12,7 +12,7 @@ const MAX_FAULTS_LOGGED = 10;
 const list = new DeviceList();
 const NO_DEVICES: readonly Device[] = [];
 
-export async function presentDevices(): Promise<readonly Device[]> {
+async function presentDevices(): Promise<readonly Device[]> {
   try {
     return await list.read();
   } catch (error) {

@@ -5,7 +5,10 @@ const registry = new Registry(['nsources', 'debug']);
 
 const own = family({
   metrics: {
-    'json.nsources': gauge(0, 'none', 'Sources that are being served', () => registry.size, { type: 'i64' }),
+    'json.nsources': gauge(0, 'none', 'Sources that are being served', () => registry.size, {
+      type: 'i64',
+      details: 'Folders whose metadata.json was accepted. The log tells why any other was not.',
+    }),
     'json.debug': gauge(1, 'none', 'Whether debug logging is on', () => Number(log.debugging), {
       type: 'i64',
       details: "Store 1 with pmstore to have each reading written to the agent's log, and 0 to stop that.",

@@ -31,12 +31,22 @@ export function controlFamilies(records: () => readonly SourceRecord[]): Family[
       number: (record) => record.cluster,
     },
     metrics: {
-      'openmetrics.control.calls': counter(1, 'count', 'Readings of each source', (record) => record.calls),
-      'openmetrics.control.fetch_time': counter(2, 'millisec', 'Time spent waiting for each source', (record) =>
-        Math.floor(record.fetchMs),
+      'openmetrics.control.calls': counter(1, 'count', 'Readings of each source', (record) => record.calls, {
+        details: 'Those that failed are counted too.',
+      }),
+      'openmetrics.control.fetch_time': counter(
+        2,
+        'millisec',
+        'Time spent waiting for each source',
+        (record) => Math.floor(record.fetchMs),
+        { details: 'Sources are read side by side, so the total can grow faster than the clock.' },
       ),
-      'openmetrics.control.parse_time': counter(3, 'millisec', 'Time spent parsing each source', (record) =>
-        Math.floor(record.parseMs),
+      'openmetrics.control.parse_time': counter(
+        3,
+        'millisec',
+        'Time spent parsing each source',
+        (record) => Math.floor(record.parseMs),
+        { details: 'All sources are parsed on one thread, so a slow one holds up the others.' },
       ),
       'openmetrics.control.status': text(5, 'How the last reading ended', (record) => record.status, {
         details: '"success", or the cause after "incomplete:" (some values were lost) or "failed:" (all were).',
