@@ -18,7 +18,7 @@ export async function benchSizing(rig: Rig): Promise<void> {
       --bsrange=4k-64k --rate_iops=1500 --time_based --runtime=${SAMPLES + 10} >/dev/null &
     sleep 5
     { echo 'log mandatory on 1 sec {'; grep -hP '^\t' "$checkout"/config/pmlogconf/{capacity,latency,redundancy}; echo '}'; } >logger.conf
-    "$PCP_BINADM_DIR/pmlogger" -c logger.conf -s ${SAMPLES} -l logger.log archives/day
+    "$PCP_BINADM_DIR/pmlogger" -c logger.conf -s ${SAMPLES} -l logger.log archives/day || { cat logger.log >&2; exit 1; }
 
     export LD_LIBRARY_PATH='${redis.env.LD_LIBRARY_PATH ?? ''}'
     '${redis.path}' --bind 127.0.0.1 --port ${REDIS} --save '' >/dev/null &
