@@ -28,7 +28,7 @@ export async function benchSizing(rig: Rig): Promise<void> {
     memory() { '${redis.path.replace(/server$/, 'cli')}' -h 127.0.0.1 -p ${REDIS} info memory | grep -oP '^used_memory:\K\d+'; }
     load() { pmseries -h 127.0.0.1 -p ${REDIS} --load "{source.path: \"$PWD/$1\"}" >/dev/null; memory; }
     pmlogextract -s ${SAMPLES / 2} archives/day half
-    names=$(grep -oP "names: \['\K[^']*" "$checkout/config/prometheus.yml")
+    names=$(grep -oP "'\Kdmstats[^']*" "$checkout/config/prometheus.yml")
 
     echo $(stat -c %s archives/day.0) $(xz -0 --block-size=10MiB <archives/day.0 | wc -c) $(memory) $(load half) $(load archives/day) \
       $(pmdumplog archives/day | grep -c 'inst .*vg0-volume.* value') $(pmdumplog archives/day | grep -c 'dmstats.histogram.hist_count') \
