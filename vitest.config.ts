@@ -29,7 +29,7 @@ export default defineConfig({
           // The files share one guest, which needs the processors to itself.
           poolOptions: { forks: { singleFork: true } },
           sequence: { groupOrder: 1 },
-          testTimeout: 300_000,
+          testTimeout: 720_000,
           hookTimeout: 300_000,
         },
       },

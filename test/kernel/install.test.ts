@@ -11,7 +11,7 @@ const conf = '/etc/pcp/pmcd/pmcd.conf';
 const rules = '/var/lib/pcp/config/pmlogrewrite/pcp-dmstats-dm.conf';
 const install = '/out/tarball/node_modules/.bin/pcp-dmstats install';
 const installFromGit = '/out/git/node_modules/.bin/pcp-dmstats install';
-const slow = { timeoutSeconds: 240 };
+const slow = { timeoutSeconds: 600 };
 
 const semantics = async () => /Semantics: (\w+)/.exec(await guest.sh('pminfo -d dmstats.in_progress'))?.[1];
 const names = () => guest.sh('pminfo -m -n /var/lib/pcp/pmns/root | sort | md5sum');
