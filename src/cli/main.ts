@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { messageOf } from '../text/message.js';
 import { visible } from '../text/visible.js';
 import { version } from '../version.js';
 
@@ -55,6 +56,6 @@ async function main([name, ...args]: string[]): Promise<number> {
 try {
   process.exitCode = await main(process.argv.slice(2));
 } catch (error) {
-  console.error(`pcp-dmstats: ${visible(error instanceof Error ? error.message : String(error))}`);
+  console.error(`pcp-dmstats: ${visible(messageOf(error))}`);
   process.exitCode = 1;
 }

@@ -1,5 +1,6 @@
 import { lstatSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { replaceableThrough } from '../system/ownership.js';
 import { subtreesFor, writeAgentFolder } from './agent-folder.js';
 import type { Installable } from './catalog.js';
 import { weighClaim, type Takeover } from './claim.js';
@@ -7,7 +8,6 @@ import { furnishHome, sweepHome } from './home.js';
 import { hostLayout, type Layout } from './layout.js';
 import { exclusively } from './lock.js';
 import { addSubtrees, deleteRoots } from './namespace-edit.js';
-import { replaceableThrough } from '../system/ownership.js';
 import { entriesOf, runsFrom } from './pmcd-conf.js';
 import { keepPmcd } from './pmcd-rollback.js';
 import { agentAnswers, pmcdRuns } from './pmcd.js';

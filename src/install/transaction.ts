@@ -1,3 +1,4 @@
+import { messageOf } from '../text/message.js';
 import { snapshot } from './snapshot.js';
 
 type Undo = () => void | Promise<void>;
@@ -12,10 +13,6 @@ export interface Transaction {
 }
 
 const signals: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
-
-function reasonOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
 
 /** Does the work whole or not at all: an error or a signal undoes what was done. */
 export async function transact(work: (transaction: Transaction) => Promise<void>): Promise<void> {
@@ -47,11 +44,11 @@ export async function transact(work: (transaction: Transaction) => Promise<void>
       try {
         await undo();
       } catch (error) {
-        failures.push(reasonOf(error));
+        failures.push(messageOf(error));
       }
     }
     const result = failures.length > 0 ? `could not be undone: ${failures.join('; ')}` : 'were undone';
-    throw new Error(`${reasonOf(cause)} (the changes ${result})`, { cause });
+    throw new Error(`${messageOf(cause)} (the changes ${result})`, { cause });
   } finally {
     for (const signal of signals) process.off(signal, interrupt);
     for (const stream of streams) stream.off('error', ignore);

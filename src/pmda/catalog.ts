@@ -1,6 +1,6 @@
 import { pmda, type Descriptor } from '../native/pmda.js';
+import { messageOf } from '../text/message.js';
 import type { Agent } from './agent.js';
-import { messageOf } from './errors.js';
 import type { Family } from './family.js';
 import { checkRange, indomOf, MAX_CLUSTER, MAX_DOMAIN, MAX_ITEM, MAX_SERIAL, NO_INDOM, pmidOf } from './identifiers.js';
 import { checkLabels } from './labels.js';

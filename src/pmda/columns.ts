@@ -1,6 +1,6 @@
 import type { Column, NumberArray } from '../native/pmda.js';
+import { messageOf } from '../text/message.js';
 import type { CatalogMetric } from './catalog.js';
-import { messageOf } from './errors.js';
 import { log } from './log.js';
 import type { NumericType } from './metric.js';
 

@@ -19,11 +19,3 @@ export class PcpError extends Error {
 export function codeOf(error: unknown): number {
   return (error instanceof PcpError ? codes[error.code] : undefined) ?? codes.PM_ERR_AGAIN;
 }
-
-export function messageOf(error: unknown): string {
-  try {
-    return error instanceof Error ? error.message : String(error);
-  } catch {
-    return 'something was thrown that cannot be printed';
-  }
-}

@@ -1,6 +1,6 @@
 import { mkdir, open, readFile, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { messageOf } from './errors.js';
+import { messageOf } from '../text/message.js';
 import { formatLine, HEADER, MAX_NUMBER, parseInstanceFile } from './instance-file.js';
 import { log } from './log.js';
 

@@ -1,5 +1,5 @@
 import type { IndomProfile } from '../native/pmda.js';
-import { within } from './deadline.js';
+import { within } from '../system/deadline.js';
 import type { Indom } from './family.js';
 import { checkRange } from './identifiers.js';
 import { MAX_NUMBER } from './instance-file.js';

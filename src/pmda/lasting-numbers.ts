@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { within } from './deadline.js';
+import { within } from '../system/deadline.js';
 import { InstanceNumbers, SAVE_PATIENCE_MS } from './instance-numbers.js';
 import { stateFolderOf } from './setting.js';
 

@@ -1,8 +1,9 @@
 import { writeFileSync, writeSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { pmda, type PmcdRequest } from '../native/pmda.js';
+import { messageOf } from '../text/message.js';
 import type { Agent } from './agent.js';
-import { codes, messageOf } from './errors.js';
+import { codes } from './errors.js';
 import { log } from './log.js';
 import type { Responder } from './responder.js';
 

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
-import { LATE } from './deadline.js';
-import { messageOf, PcpError } from './errors.js';
+import { LATE } from '../system/deadline.js';
+import { messageOf } from '../text/message.js';
+import { PcpError } from './errors.js';
 import type { Family } from './family.js';
 import { NO_INSTANCE } from './identifiers.js';
 import { InstanceDomain, type Instances } from './instances.js';

@@ -1,4 +1,6 @@
 import { pmda, type Answer, type PmcdRequest } from '../native/pmda.js';
+import { LATE, within } from '../system/deadline.js';
+import { messageOf } from '../text/message.js';
 import type { Agent } from './agent.js';
 import { answerFetch } from './answers/fetch.js';
 import { answerInstances } from './answers/instances.js';
@@ -7,8 +9,7 @@ import { answerNames } from './answers/names.js';
 import { answerStore } from './answers/store.js';
 import { answerText } from './answers/text.js';
 import { Catalog } from './catalog.js';
-import { LATE, within } from './deadline.js';
-import { codeOf, messageOf, PcpError } from './errors.js';
+import { codeOf, PcpError } from './errors.js';
 import { Exchange } from './exchange.js';
 import type { Family } from './family.js';
 import { log } from './log.js';

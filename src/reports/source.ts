@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { pmapi, type Block, type Context } from '../native/pmapi.js';
-import { SECOND, useZone } from './clock.js';
+import { useZone } from './clock.js';
 import type { Options } from './options.js';
 import { warn } from './output.js';
 import { Layout, Sample } from './sample.js';
@@ -188,7 +188,7 @@ export class Source {
         if (taken === 0) throw error;
         if (!outage) warn(`lost ${this.description}, and will keep trying`);
         outage = error as Error;
-        samples = [new Sample(Date.now() * (SECOND / 1000), new Layout(metrics.map(() => [])), NO_VALUES, 0)];
+        samples = [new Sample(Date.now() * 1000, new Layout(metrics.map(() => [])), NO_VALUES, 0)];
       }
       yield samples;
       // Samples that were missed are not made up for in a burst.

@@ -2,8 +2,9 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { parseJson } from '../../json/index.js';
 import { log, setting } from '../../pmda/index.js';
 import { readRegularFile } from '../../system/file.js';
+import { messageOf } from '../../text/message.js';
 import type { Complain } from './entries.js';
-import { isMissing, reasonOf } from './faults.js';
+import { isMissing } from './faults.js';
 
 const MAX_BYTES = 1 << 20;
 
@@ -42,7 +43,7 @@ export async function readConfig(previous: Config): Promise<Config> {
       return parseConfig(await readRegularFile(path, MAX_BYTES), previous, (fault) => log.warn(`${path}: ${fault}`));
     } catch (error) {
       if (isMissing(error)) continue;
-      log.warn(`${path}: ${reasonOf(error)}; the directories stay as they were`);
+      log.warn(`${path}: ${messageOf(error)}; the directories stay as they were`);
       return previous;
     }
   }

@@ -2,8 +2,9 @@ import type { Dirent } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { log } from '../../pmda/index.js';
+import { messageOf } from '../../text/message.js';
 import { Errand } from './errand.js';
-import { isMissing, reasonOf } from './faults.js';
+import { isMissing } from './faults.js';
 
 const MAX_FOLDERS = 10_000;
 const MAX_DEPTH = 32;
@@ -13,7 +14,7 @@ async function entriesOf(folder: string): Promise<Dirent[]> {
   try {
     return await readdir(folder, { withFileTypes: true });
   } catch (error) {
-    if (!isMissing(error)) log.warn(`cannot look for sources: ${reasonOf(error)}`);
+    if (!isMissing(error)) log.warn(`cannot look for sources: ${messageOf(error)}`);
     return [];
   }
 }
@@ -48,7 +49,7 @@ export class Directory {
     try {
       await this.errand.run(LIMIT_MS, async () => (this.found = await sourcesBelow(this.path)));
     } catch (error) {
-      log.warn(`cannot look for sources in ${this.path}: ${reasonOf(error)}`);
+      log.warn(`cannot look for sources in ${this.path}: ${messageOf(error)}`);
     }
     return this.found;
   }

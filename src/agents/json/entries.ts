@@ -1,6 +1,6 @@
 import { valueAt, type JsonObject, type JsonValue } from '../../json/index.js';
 import type { Semantics } from '../../pmda/index.js';
-import { reasonOf } from './faults.js';
+import { messageOf } from '../../text/message.js';
 import { areUnits } from './units.js';
 
 export const MAX_NAME_LENGTH = 255;
@@ -85,7 +85,7 @@ export class EntryReader {
         name = this.nameOf(item, lead);
         results.push(read(item as JsonObject, name));
       } catch (error) {
-        this.complain(`left out ${name ?? `entry ${place + 1} of ${lead}metrics`}: ${reasonOf(error)}`);
+        this.complain(`left out ${name ?? `entry ${place + 1} of ${lead}metrics`}: ${messageOf(error)}`);
       }
     }
     return results;

@@ -1,6 +1,4 @@
-export function reasonOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
+import { messageOf } from '../../text/message.js';
 
 export function isMissing(error: unknown): boolean {
   const { code } = error as NodeJS.ErrnoException;
@@ -12,6 +10,6 @@ export async function about<Value>(subject: string, work: () => Promise<Value>):
   try {
     return await work();
   } catch (error) {
-    throw new Error(`${subject}: ${reasonOf(error)}`, { cause: error });
+    throw new Error(`${subject}: ${messageOf(error)}`, { cause: error });
   }
 }

@@ -1,7 +1,7 @@
 import { basename, isAbsolute } from 'node:path';
 import { parseJson, type JsonObject } from '../../json/index.js';
+import { messageOf } from '../../text/message.js';
 import { EntryReader, MAX_NAME_LENGTH, optionalText, type Complain, type Entry } from './entries.js';
-import { reasonOf } from './faults.js';
 import { wordsOf } from './words.js';
 
 const KEYS = new Set(['prefix', 'data-path', 'data-exec', 'metrics']);
@@ -35,7 +35,7 @@ function commandOf(text: string): Command {
     if (!program) throw new Error('it names no program');
     return [program, ...args];
   } catch (error) {
-    throw new Error(`"data-exec": ${reasonOf(error)}`, { cause: error });
+    throw new Error(`"data-exec": ${messageOf(error)}`, { cause: error });
   }
 }
 

@@ -1,5 +1,5 @@
 import { readRegularFile } from '../../system/file.js';
-import { reasonOf } from './faults.js';
+import { messageOf } from '../../text/message.js';
 import type { ReaderAnswer, ReaderQuestion } from './reader.js';
 
 const [uid, gid] = process.argv.slice(2).map(Number);
@@ -15,7 +15,7 @@ process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 process.on('message', ({ id, path, maxBytes }: ReaderQuestion) => {
   readRegularFile(path, maxBytes).then(
     (bytes) => send({ id, bytes }),
-    (error) => send({ id, fault: reasonOf(error) }),
+    (error) => send({ id, fault: messageOf(error) }),
   );
 });
 send('ready');

@@ -1,6 +1,6 @@
 import { log, type Family } from '../../pmda/index.js';
+import { messageOf } from '../../text/message.js';
 import { familiesOf } from './families.js';
-import { reasonOf } from './faults.js';
 import { Finder } from './finder.js';
 import type { Metadata } from './metadata.js';
 import { Numbering } from './numbering.js';
@@ -50,7 +50,7 @@ export class Registry {
     try {
       return [[metadata, this.served.get(metadata) ?? (await familiesOf(source, metadata, this.numbering))]];
     } catch (error) {
-      log.warn(`${source.folder}: left out: ${reasonOf(error)}`);
+      log.warn(`${source.folder}: left out: ${messageOf(error)}`);
       return [];
     }
   }

@@ -2,8 +2,9 @@ import { stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { parseJson, type JsonValue } from '../../json/index.js';
 import { log } from '../../pmda/index.js';
+import { messageOf } from '../../text/message.js';
 import { Errand } from './errand.js';
-import { about, reasonOf } from './faults.js';
+import { about } from './faults.js';
 import { asPrefix, parseMetadata, type Metadata, type Origin } from './metadata.js';
 import type { Rights } from './rights.js';
 import { requireTrusted, Untrustworthy } from './trust.js';
@@ -39,7 +40,7 @@ export class Source {
       await this.metadataErrand.run(METADATA_LIMITS.timeoutMs, () => this.load());
     } catch (error) {
       if (error instanceof Untrustworthy) this.metadata = this.version = undefined;
-      log.warn(`${this.path}: ${reasonOf(error)}${this.metadata ? '; its last good version stays in force' : ''}`);
+      log.warn(`${this.path}: ${messageOf(error)}${this.metadata ? '; its last good version stays in force' : ''}`);
     }
   }
 

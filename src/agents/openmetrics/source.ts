@@ -1,4 +1,5 @@
 import { log, PcpError, type Family, type Request } from '../../pmda/index.js';
+import { endsWithin } from '../../system/deadline.js';
 import { visible } from '../../text/visible.js';
 import type { SourceFile } from './config/folder.js';
 import type { SourceRecord } from './control.js';
@@ -6,7 +7,6 @@ import { originOf } from './fetch/origin.js';
 import type { SourceNumbers } from './numbers.js';
 import { Reader } from './reader.js';
 import { reasonOf } from './reason.js';
-import { endsWithin } from './wait.js';
 
 export const TIMEOUT_MS = 2500;
 /** What a request keeps of its time for parsing, and of that for the reply. */

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { log, setting, type Family } from '../../pmda/index.js';
+import { endsWithin } from '../../system/deadline.js';
 import { sourcesIn, type SourceFile } from './config/folder.js';
 import { SourceRecord } from './control.js';
 import { numberSources, Table, type SourceNumbers } from './numbers.js';
 import { Source, TIMEOUT_MS } from './source.js';
-import { endsWithin } from './wait.js';
 
 /** How long a request waits for sources that are new or changed, and for those that are being tried again. */
 const WAIT_MS = { lookUp: TIMEOUT_MS + 300, other: 1000, retry: 500 };

@@ -1,6 +1,7 @@
 import { Socket } from 'node:net';
 import { endianness } from 'node:os';
 import { dm } from '../../native/dm.js';
+import { LATE, within } from '../../system/deadline.js';
 
 export interface DaemonAddress {
   /** In the abstract name space, without the leading NUL. */
@@ -70,15 +71,9 @@ export class Daemon {
     // Under systemd, connecting would start a daemon that is not running.
     if (!dm.isWriteLocked(this.address.pidFile)) return undefined;
     if (this.isOut) throw new DaemonLate();
-    let timer: NodeJS.Timeout | undefined;
-    const alarm = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(new DaemonLate()), timeoutMs);
-    });
-    try {
-      return await Promise.race([this.exchange(command), alarm]);
-    } finally {
-      clearTimeout(timer);
-    }
+    const reply = await within(timeoutMs, this.exchange(command));
+    if (reply === LATE) throw new DaemonLate();
+    return reply;
   }
 
   private async exchange(command: string): Promise<string> {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { LATE, within } from '../../system/deadline.js';
 import type { Device } from '../devices.js';
 import { printable } from '../names.js';
 import { keyOf, parseValue, type Statistics } from './vdo-statistics.js';
@@ -53,13 +54,8 @@ export class VdoSysfs {
     this.out.add(path);
     const deadline = performance.now() + timeoutMs;
     const reading = this.inTurn(() => readFolder(path, deadline)).finally(() => this.out.delete(path));
-    let timer: NodeJS.Timeout | undefined;
-    const alarm = new Promise<'late'>((resolve) => (timer = setTimeout(resolve, Math.max(0, timeoutMs), 'late')));
-    try {
-      return await Promise.race([reading, alarm]);
-    } finally {
-      clearTimeout(timer);
-    }
+    const statistics = await within(timeoutMs, reading);
+    return statistics === LATE ? 'late' : statistics;
   }
 
   private async inTurn<Value>(work: () => Promise<Value>): Promise<Value> {

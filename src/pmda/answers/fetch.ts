@@ -1,7 +1,8 @@
 import type { Column, FetchRequest, IndomProfile } from '../../native/pmda.js';
+import { messageOf } from '../../text/message.js';
 import type { CatalogMetric } from '../catalog.js';
 import { columnOf } from '../columns.js';
-import { codeOf, codes, messageOf } from '../errors.js';
+import { codeOf, codes } from '../errors.js';
 import type { Exchange } from '../exchange.js';
 import type { Family } from '../family.js';
 import { applyProfile, type Instances } from '../instances.js';

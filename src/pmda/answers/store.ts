@@ -1,6 +1,6 @@
 import type { StoreRequest } from '../../native/pmda.js';
+import { LATE, within } from '../../system/deadline.js';
 import type { CatalogMetric } from '../catalog.js';
-import { LATE, within } from '../deadline.js';
 import { PcpError } from '../errors.js';
 import type { Exchange } from '../exchange.js';
 

@@ -1,6 +1,7 @@
 import { visible } from '../../text/visible.js';
+import { ranked } from './farm.js';
 import type { Findings, Store } from './findings.js';
-import { byUrgency, daysLeftOf, isCache, LEVELS, percentOf, type Thresholds } from './thresholds.js';
+import { daysLeftOf, isCache, LEVELS, percentOf, type Thresholds } from './thresholds.js';
 
 const UNKNOWN = 3;
 const MOST_NAMED = 3;
@@ -38,11 +39,9 @@ function performanceOf(store: Store, { warning, critical }: Thresholds): string[
 
 /** `unread` is how many further hosts could not be read. */
 export function judge(hosts: readonly Findings[], thresholds: Thresholds, unread = 0): Status {
-  const stores = hosts
-    .flatMap(({ host, stores }) => {
-      return hosts.length > 1 ? stores.map((store) => ({ ...store, name: `${host}:${store.name}` })) : stores;
-    })
-    .sort(byUrgency);
+  const stores = ranked(hosts).map(({ findings, store }) => {
+    return hosts.length > 1 ? { ...store, name: `${findings.host}:${store.name}` } : store;
+  });
   // A check that watches nothing, as when the agent has died, must not look healthy.
   if (stores.length === 0) return unknownStatus('found no thin pool, VDO volume, cache or snapshot to check');
 

@@ -1,6 +1,6 @@
-import { formatDuration } from '../../../text/durations.js';
 import type { Group } from '../../../devmapper/groups.js';
 import { haveSameBounds } from '../../../devmapper/regions.js';
+import { formatDuration } from '../../../text/durations.js';
 import type { DeviceCounts } from './device-counts.js';
 import { Series, type Extent } from './series.js';
 import type { Derive } from './view.js';

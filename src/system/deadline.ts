@@ -12,3 +12,8 @@ export async function within<Value>(milliseconds: number, work: Promise<Value>):
     clearTimeout(timer);
   }
 }
+
+/** Whether `work` ended in time. It goes on either way. */
+export async function endsWithin(milliseconds: number, work: Promise<unknown>): Promise<boolean> {
+  return (await within(milliseconds, work)) !== LATE;
+}

@@ -1,0 +1,8 @@
+/** What to say of anything that was thrown. */
+export function messageOf(error: unknown): string {
+  try {
+    return error instanceof Error ? error.message : String(error);
+  } catch {
+    return 'something was thrown that cannot be printed';
+  }
+}
