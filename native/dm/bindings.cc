@@ -92,10 +92,16 @@ Napi::Value readStatsJs(const Napi::CallbackInfo& info) {
   });
 }
 
+QueryKind kindOf(const std::string& ask) {
+  if (ask == "table") return QueryKind::kTable;
+  if (ask == "status") return QueryKind::kStatus;
+  return ask[0] == '/' ? QueryKind::kFile : QueryKind::kMessage;
+}
+
 Query toQuery(Napi::Value value) {
   const auto query = value.As<Napi::Object>();
   std::string ask = toBytes(query.Get("ask"));
-  const auto kind = ask == "table" ? QueryKind::kTable : ask == "status" ? QueryKind::kStatus : QueryKind::kMessage;
+  const QueryKind kind = kindOf(ask);
   return {toAddress(query.Get("device")), kind, std::move(ask), toUint32(query.Get("lane"))};
 }
 

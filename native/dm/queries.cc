@@ -1,6 +1,10 @@
 #include "dm/queries.h"
 
+#include <fcntl.h>
+
+#include <algorithm>
 #include <cerrno>
+#include <cstring>
 #include <unordered_map>
 
 #include "dm/control.h"
@@ -10,10 +14,20 @@
 namespace dm {
 namespace {
 
+int32_t readFirstLine(const std::string& path, std::string& text) {
+  // An attribute in sysfs is at most a page, and comes in one read.
+  char page[4096 + 1] = {};
+  const FileDescriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file || read(file.get(), page, sizeof page - 1) < 0) return errno == ENOENT || errno == ENODEV ? ENXIO : errno;
+  text.assign(page, std::strcspn(page, "\n"));
+  return kRead;
+}
+
 int32_t run(const Query& query, std::string& text) {
+  if (query.kind == QueryKind::kFile) return readFirstLine(query.text, text);
   if (query.kind == QueryKind::kMessage) {
     Task task(DM_DEVICE_TARGET_MSG);
-    if (const int error = task.send(query.device, query.message.c_str())) return error;
+    if (const int error = task.send(query.device, query.text.c_str())) return error;
     text = task.reply();
     return kRead;
   }
@@ -48,7 +62,8 @@ QueryReplies::QueryReplies(size_t count) : outcomes(count), texts(count) {
 std::shared_ptr<const QueryReplies> runQueries(std::shared_ptr<const QueryPlan> plan,
                                                std::chrono::milliseconds timeout) {
   static threads::Lanes& lanes = *new threads::Lanes;
-  prepareLibrary();
+  const auto needsLibrary = [](const Query& query) { return query.kind != QueryKind::kFile; };
+  if (std::any_of(plan->queries.begin(), plan->queries.end(), needsLibrary)) prepareLibrary();
   const auto replies = std::make_shared<QueryReplies>(plan->queries.size());
   const auto newWorker = [plan, replies]() -> threads::Lanes::Worker {
     return [plan, replies](size_t lane, const auto& late) {

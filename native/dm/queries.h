@@ -10,12 +10,13 @@
 
 namespace dm {
 
-enum class QueryKind { kTable, kStatus, kMessage };
+enum class QueryKind { kTable, kStatus, kMessage, kFile };
 
 struct Query {
   DeviceAddress device;
   QueryKind kind;
-  std::string message;
+  // The message, or the file's path.
+  std::string text;
   // Queries that would hang together share a lane.
   uint32_t lane;
 };

@@ -29,7 +29,7 @@ export interface StatsPlan {
 
 export interface Query {
   readonly device: DeviceAddress;
-  /** "table", "status", or else a message. */
+  /** "table", "status", the absolute path of a file in sysfs whose first line is wanted, or else a message. */
   readonly ask: string;
   /** Queries that would hang together share a lane. A lane that is still out from an earlier run is passed over. */
   readonly lane: number;

@@ -1,6 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { closeSync, constants, mkdirSync, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { closeSync, constants, mkdirSync, mkdtempSync, openSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -134,10 +133,10 @@ describe('the folders in sysfs', () => {
   });
 
   test('tells a volume that has gone from one that cannot be read', async () => {
-    expect(await sysfs.read(join(root, 'absent'), 10_000)).toBe('gone');
+    symlinkSync('absent', join(folder('kvdo/leaving'), 'mode'));
     mkdirSync(join(folder('kvdo/broken'), 'mode'));
     folder('kvdo/sound');
-    expect(await read([target('broken', 0), target('sound', 1)])).toEqual({
+    expect(await read([target('broken', 0), target('sound', 1), target('leaving', 2)])).toEqual({
       names: ['sound'],
       faults: ['broken error'],
     });
@@ -154,9 +153,12 @@ describe('the folders in sysfs', () => {
     await expect.poll(() => read(targets), { timeout: 10_000 }).toEqual({ names: ['stuck', ...sound], faults: [] });
   });
 
-  test('leaves threads for other file work when many volumes hang', async () => {
-    const targets = Array.from({ length: 6 }, (_, minor) => hung(`stuck${minor}`, minor));
-    expect((await read(targets, 300)).faults).toHaveLength(6);
-    expect((await stat(root)).isDirectory()).toBe(true);
+  test('serves a sound volume however many others hang', async () => {
+    const targets = Array.from({ length: 6 }, (_, minor) => hung(`stuck${minor}`, 10 + minor));
+    folder('kvdo/sound');
+    expect(await read([...targets, target('sound', 20)], 2000)).toEqual({
+      names: ['sound'],
+      faults: targets.map(({ device }) => `${device.name} timeout`),
+    });
   });
 });

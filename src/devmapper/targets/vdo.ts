@@ -1,11 +1,10 @@
-import { Outcome } from '../../native/dm.js';
 import type { Device } from '../devices.js';
-import { errorOn, faultOn, type Fault } from '../faults.js';
+import { errorOn, type Fault } from '../faults.js';
 import { laneOf, Queries } from '../queries.js';
 import type { TargetKind } from './reader.js';
 import { soleTarget } from './status.js';
 import { parseStatistics, type Statistics } from './vdo-statistics.js';
-import type { StatisticsFolder, VdoSysfs } from './vdo-sysfs.js';
+import type { Inquiry, VdoSysfs } from './vdo-sysfs.js';
 
 export interface VdoTarget {
   readonly device: Device;
@@ -34,43 +33,39 @@ export const vdoTargets: TargetKind<VdoTarget> = {
   },
 };
 
-// The message only copies counters, and is answered while the volume, or the storage below it, is suspended.
-async function ask(devices: readonly Device[], timeoutMs: number, into: Reading): Promise<void> {
-  if (devices.length === 0) return;
-  const queries = new Queries(devices.map((device) => ({ device, ask: 'stats', lane: laneOf('status', device) })));
-  const { texts, faults } = await queries.run(timeoutMs);
-  into.faults.push(...faults);
-  devices.forEach((device, index) => {
-    const reply = texts[index];
-    try {
-      if (reply !== undefined) into.volumes.push({ device, name: device.name, statistics: parseStatistics(reply) });
-    } catch (error) {
-      into.faults.push(errorOn(device, error));
-    }
-  });
+function inquiryFor({ device, parameters }: VdoTarget, sysfs: VdoSysfs): Inquiry {
+  const inFiles = sysfs.inquiryFor(device, parameters);
+  if (inFiles) return inFiles;
+  if (sysfs.hasVersion6()) throw new Error('VDO has no statistics for it in /sys/kvdo');
+  // The message only copies counters, and is answered while the volume, or the storage below it, is suspended.
+  return { name: device.name, asks: ['stats'], parse: ([reply]) => parseStatistics(reply!) };
 }
 
 export async function readVolumes(targets: readonly VdoTarget[], sysfs: VdoSysfs, timeoutMs: number): Promise<Reading> {
-  const reading: Reading = { volumes: [], faults: [] };
-  const readFolder = async (device: Device, { name, path }: StatisticsFolder): Promise<void> => {
+  const faults = new Map<Device, Fault>();
+  const attempt = <Value>(device: Device, work: () => Value): Value[] => {
     try {
-      const statistics = await sysfs.read(path, timeoutMs);
-      if (statistics === 'late') reading.faults.push(faultOn(device, { outcome: Outcome.late, text: '' })!);
-      else if (statistics !== 'gone') reading.volumes.push({ device, name, statistics });
+      return [work()];
     } catch (error) {
-      reading.faults.push(errorOn(device, error));
+      faults.set(device, errorOn(device, error));
+      return [];
     }
   };
 
-  const folders: Promise<void>[] = [];
-  const current: Device[] = [];
-  for (const { device, parameters } of targets) {
-    const folder = sysfs.folderOf(device, parameters);
-    if (folder) folders.push(readFolder(device, folder));
-    else if (!sysfs.hasVersion6()) current.push(device);
-    else reading.faults.push(errorOn(device, new Error('VDO has no statistics for it in /sys/kvdo')));
-  }
-  await Promise.all([...folders, ask(current, timeoutMs, reading)]);
-  reading.volumes.sort((left, right) => left.device.minor - right.device.minor);
-  return reading;
+  const inquiries = targets.flatMap((target) =>
+    attempt(target.device, () => ({ device: target.device, ...inquiryFor(target, sysfs) })),
+  );
+  const queries = inquiries.flatMap(({ device, asks }) =>
+    asks.map((ask) => ({ device, ask, lane: laneOf('status', device) })),
+  );
+  const replies = await new Queries(queries).run(timeoutMs);
+  for (const fault of replies.faults) faults.set(fault.device, fault);
+
+  let taken = 0;
+  const volumes = inquiries.flatMap(({ device, name, asks, parse }) => {
+    const texts = replies.texts.slice(taken, (taken += asks.length));
+    if (!texts.every((text) => text !== undefined)) return [];
+    return attempt(device, () => ({ device, name, statistics: parse(texts) }));
+  });
+  return { volumes, faults: [...faults.values()] };
 }
