@@ -1,15 +1,23 @@
 import type { Family } from './family.js';
 import type { Labels } from './labels.js';
 
+/** Why the changing families are asked for. */
+export interface Occasion {
+  /** False for a request that the fixed families answer alone. */
+  readonly needsThem: boolean;
+  /** Whether a client asks for names outside the fixed families. */
+  readonly looksUpNames: boolean;
+}
+
 /** Families that come and go while the agent runs. */
 export interface ChangingFamilies {
   /** The first part of all their metrics' names. The agent's fixed families may share it. */
   readonly root: string;
   /**
-   * Called before each request, with `looksUpNames` set when a client asks for names outside the fixed families. Return the same array for
-   * as long as nothing has changed, and the same object for each family that has not.
+   * Called before each request. Return the same array for as long as nothing has changed, and the same object for each
+   * family that has not.
    */
-  readonly families: (occasion: { readonly looksUpNames: boolean }) => readonly Family[] | Promise<readonly Family[]>;
+  readonly families: (occasion: Occasion) => readonly Family[] | Promise<readonly Family[]>;
 }
 
 export interface Agent {

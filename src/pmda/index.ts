@@ -1,4 +1,4 @@
-export type { Agent, ChangingFamilies } from './agent.js';
+export type { Agent, ChangingFamilies, Occasion } from './agent.js';
 export { describe, type Description } from './description.js';
 export { PcpError, type ErrorName } from './errors.js';
 export { family, type Family, type Indom, type PluralFamily, type SingularFamily } from './family.js';

@@ -1,7 +1,7 @@
-import { pmda, type Answer, type PmcdRequest } from '../native/pmda.js';
+import { pmda, type Answer } from '../native/pmda.js';
 import { LATE, within } from '../system/deadline.js';
 import { messageOf } from '../text/message.js';
-import type { Agent } from './agent.js';
+import type { Agent, Occasion } from './agent.js';
 import { answerFetch } from './answers/fetch.js';
 import { answerInstances } from './answers/instances.js';
 import { answerLabels } from './answers/labels.js';
@@ -13,14 +13,13 @@ import { codeOf, PcpError } from './errors.js';
 import { Exchange } from './exchange.js';
 import type { Family } from './family.js';
 import { log } from './log.js';
+import { occasionOf, type Question } from './occasion.js';
 import { Readings } from './readings.js';
 import { stateFolderOf } from './setting.js';
 import { becomeUser } from './user.js';
 
 // pmcd drops an agent after 5 s, and the addon answers for a stuck one after 4.
 const DEADLINE_MS = 3000;
-
-export type Question = Exclude<PmcdRequest, { kind: 'end' }>;
 
 /** Answers pmcd's requests for one agent. */
 export class Responder {
@@ -58,22 +57,16 @@ export class Responder {
   // Whatever goes wrong here, the families that are known go on being served.
   private async awaitFamilies(request: Question, deadline: number): Promise<void> {
     if (this.refreshing) return;
-    const looksUpNames =
-      (request.kind === 'pmid' || request.kind === 'children') && !this.isInFixedBranch(request.name);
-    this.refreshing = this.refresh(looksUpNames)
+    const occasion = occasionOf(request, this.fixed);
+    this.refreshing = this.refresh(occasion)
       .catch((error) => log.warn(`cannot list the families: ${messageOf(error)}`))
       .finally(() => (this.refreshing = undefined));
-    const patience = (deadline - performance.now()) * (looksUpNames ? 1 : 0.5);
+    const patience = (deadline - performance.now()) * (occasion.looksUpNames ? 1 : 0.5);
     if ((await within(patience, this.refreshing)) === LATE) log.warn('the list of families is late');
   }
 
-  // A look at ROOT.control must not send the agent searching for the metrics that it reports on.
-  private isInFixedBranch(name: string): boolean {
-    return name.includes('.') && this.fixed.branches.has(name.split('.', 2).join('.'));
-  }
-
-  private async refresh(looksUpNames: boolean): Promise<void> {
-    const families = await this.agent.changing!.families({ looksUpNames });
+  private async refresh(occasion: Occasion): Promise<void> {
+    const families = await this.agent.changing!.families(occasion);
     if (families === this.changing) return;
     const catalog = new Catalog(this.agent);
     for (const family of families) catalog.add(family, (reason) => log.warn(`left out ${reason}`));

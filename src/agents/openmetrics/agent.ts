@@ -9,5 +9,5 @@ export const agent: Agent = {
   name: 'openmetrics',
   domain: 144,
   families: controlFamilies(() => sources.records()),
-  changing: { root: 'openmetrics', families: ({ looksUpNames }) => sources.families(looksUpNames) },
+  changing: { root: 'openmetrics', families: (occasion) => sources.families(occasion) },
 };

@@ -49,7 +49,8 @@ export function controlFamilies(records: () => readonly SourceRecord[]): Family[
         { details: 'All sources are parsed on one thread, so a slow one holds up the others.' },
       ),
       'openmetrics.control.status': text(5, 'How the last reading ended', (record) => record.status, {
-        details: '"success", or the cause after "incomplete:" (some values were lost) or "failed:" (all were).',
+        details:
+          '"success", the cause after "incomplete:" (some values were lost) or "failed:" (all were), or "unknown" before the first.',
       }),
       'openmetrics.control.status_code': fixed(6, 'none', 'The last HTTP status', (record) => record.statusCode, {
         type: 'i32',

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { log, setting, type Family } from '../../pmda/index.js';
+import { log, setting, type Family, type Occasion } from '../../pmda/index.js';
 import { endsWithin } from '../../system/deadline.js';
 import { sourcesIn, type SourceFile } from './config/folder.js';
 import { SourceRecord } from './control.js';
@@ -16,6 +16,8 @@ export class Sources {
   private current = new Map<string, Source>();
   private readonly total = new SourceRecord('control', 0, 'none');
   private readonly everSeen = new Map<string, { numbers: SourceNumbers; record: SourceRecord }>();
+  /** New or changed, and not yet needed by any request. */
+  private unread: Source[] = [];
   private clusters: Table | undefined;
   private nextScan = 0;
   private firstReadings: Promise<unknown> | undefined;
@@ -26,9 +28,10 @@ export class Sources {
     return [this.total, ...Array.from(this.current.values(), ({ record }) => record)];
   }
 
-  async families(looksUpNames: boolean): Promise<readonly Family[]> {
+  async families({ needsThem, looksUpNames }: Occasion): Promise<readonly Family[]> {
     const start = performance.now();
-    const found = start >= this.nextScan ? await this.scan() : [];
+    if (start >= this.nextScan) await this.scan();
+    const found = needsThem ? this.unread.splice(0) : [];
     if (found.length > 0) this.readFirst(found);
     const waitUpTo = (limit: number, work: Promise<unknown>): Promise<boolean> =>
       endsWithin(start + limit - performance.now(), work);
@@ -63,8 +66,7 @@ export class Sources {
     return this.listed.all;
   }
 
-  /** Returns the sources that are new or changed. */
-  private async scan(): Promise<Source[]> {
+  private async scan(): Promise<void> {
     const start = performance.now();
     const files = await sourcesIn(join(setting('PCP_PMDAS_DIR'), 'openmetrics/config.d'));
     this.nextScan = performance.now() + Math.min(MAX_PAUSE_MS, (performance.now() - start) * PAUSE_PER_SCAN);
@@ -77,7 +79,9 @@ export class Sources {
       if (source) this.current.set(name, source);
     }
     for (const name of before.keys()) if (!files.has(name)) log.info(`${name}: removed`);
-    return [...this.current.values()].filter((source) => source !== before.get(source.file.name));
+    const known = new Set(before.values());
+    for (const source of this.unread) known.delete(source);
+    this.unread = [...this.current.values()].filter((source) => !known.has(source));
   }
 
   private async enrol(names: readonly string[]): Promise<void> {

@@ -16,7 +16,8 @@ let pmcd: PrivatePmcd;
 const values = (name: string) => pmcd.values(`openmetrics.${name}`);
 const value = async (name: string) => (await values(name))[`openmetrics.${name}`];
 const eventually = <Value>(look: () => Promise<Value> | Value) => expect.poll(look, { timeout: 8000 });
-const status = async (source: string) => (await control(pmcd, 'status'))[source];
+const statuses = async () => (await pmcd.client('pminfo', 'openmetrics.any'), control(pmcd, 'status'));
+const status = async (source: string) => (await statuses())[source];
 
 function certificate(name: string) {
   const [key, cert] = [join(rig.folder, `${name}.key`), join(rig.folder, `${name}.pem`)];
@@ -101,6 +102,9 @@ describe('series', () => {
     rig.expose('wide', `${lines.join('\n').split('\n').reverse().join('\n')}\n`);
     rig.source('aardvark', 'a 1\n');
     await pmcd.start();
+    // A client that outlives the agent comes back with a PMID, and looks up no name.
+    const pmid = /PMID: (\S+)/.exec(before.find((line) => line.startsWith('openmetrics.wide.m2499 '))!)![1];
+    await eventually(async () => (await pmcd.client('pminfo', '-f', pmid)).stdout).toContain('value 2499');
     await eventually(listing).toEqual(before);
   });
 });
@@ -135,7 +139,7 @@ describe('servers', () => {
     }
     rig.configure('typo.url', `http://${own}/\nHEADER: Bearer SECRET\n`);
     rig.configure('nourl.url', 'htp://me:SECRET@\n');
-    await eventually(() => control(pmcd, 'status')).toMatchObject({
+    await eventually(statuses).toMatchObject({
       near: 'success',
       far: 'success',
       loop: 'failed: more than 10 redirects',
@@ -157,7 +161,11 @@ describe('servers', () => {
     let requests = 0;
     const host = await rig.serve((_, response) => response.end(`a{k="v"} ${++requests}\nb{k="v"} 1\n`));
     rig.configure('counted.url', `http://${host}/\n`);
-    await eventually(() => status('counted')).toBe('success');
+    await eventually(async () => (await control(pmcd, 'status')).counted).toBe('unknown');
+    await pmcd.client('pminfo', '-fdltT', 'openmetrics.control');
+    await pmcd.client('pmstore', 'openmetrics.control.debug', '0');
+    expect(requests).toBe(0);
+    expect(await status('counted')).toBe('success');
     await pmcd.client('pminfo', '-fl', 'openmetrics.control');
     expect(requests).toBe(1);
     await pmcd.client('pminfo', '-fl', 'openmetrics.counted');
