@@ -15,6 +15,12 @@ export const agent: Agent = {
         LEAVES.split(' ').map((leaf, item) => [`disk.dev.${leaf}`, counter(item, 'count', leaf, (now: number) => now)]),
       ),
     }),
+    family<string>({
+      cluster: 1,
+      read: () => ['sda:0:0s', 'sda:0:1ms'],
+      indom: { serial: 1, help: 'Bins', name: (bin) => bin },
+      metrics: { 'dmstats.histogram.hist_count': counter(0, 'count', 'Requests', () => Math.round(performance.now())) },
+    }),
   ],
 };
 

@@ -14,23 +14,30 @@ test('takes as many samples as it is told from a remote host', async () => {
   expect(await outputOf('iostat', '-h', pmcd.host, '-s', '3', '-t', '0.1', '-x', 'h')).toMatch(/^(sda .*\n){3}$/);
 });
 
-test('rides out a restart of pmcd, and ends its JSON at Ctrl-C', async () => {
-  const child = spawn(process.execPath, [CLI, 'iostat', '-h', pmcd.host, '-t', '0.2', '--format', 'json']);
-  onTestFinished(() => void child.kill());
-  const said = { stdout: '', stderr: '' };
-  for (const stream of ['stdout', 'stderr'] as const) child[stream].on('data', (text) => (said[stream] += text));
-  const rows = () => said.stdout.split('"sda"').length - 1;
-  const patience = { timeout: 20_000 };
+test.each([
+  ['iostat', 'reads_per_s'],
+  ['latency', 'count'],
+])(
+  '%s rides out a restart of pmcd, and ends its JSON at Ctrl-C',
+  async (report, key) => {
+    const child = spawn(process.execPath, [CLI, report, '-h', pmcd.host, '-t', '0.2', '--format', 'json']);
+    onTestFinished(() => void child.kill());
+    const said = { stdout: '', stderr: '' };
+    for (const stream of ['stdout', 'stderr'] as const) child[stream].on('data', (text) => (said[stream] += text));
+    const rows = () => said.stdout.split('"sda"').length - 1;
+    const patience = { timeout: 20_000 };
 
-  await expect.poll(rows, patience).toBeGreaterThan(1);
-  await pmcd.stop();
-  await expect.poll(() => said.stderr, patience).toContain('will keep trying');
-  const before = rows();
-  await pmcd.start();
-  await expect.poll(rows, patience).toBeGreaterThan(before + 1);
-  child.kill('SIGINT');
+    await expect.poll(rows, patience).toBeGreaterThan(1);
+    await pmcd.stop();
+    await expect.poll(() => said.stderr, patience).toContain('will keep trying');
+    const before = rows();
+    await pmcd.start();
+    await expect.poll(rows, patience).toBeGreaterThan(before + 1);
+    child.kill('SIGINT');
 
-  expect(await once(child, 'close')).toEqual([null, 'SIGINT']);
-  expect(said.stderr.split('\n')).toHaveLength(2);
-  expect(JSON.parse(said.stdout).filter((row) => row.reads_per_s === null || row.reads_per_s < 0)).toEqual([]);
-}, 60_000);
+    expect(await once(child, 'close')).toEqual([null, 'SIGINT']);
+    expect(said.stderr.split('\n')).toHaveLength(2);
+    expect(JSON.parse(said.stdout).filter((row) => row[key] === null || row[key] < 0)).toEqual([]);
+  },
+  60_000,
+);
