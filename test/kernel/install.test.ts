@@ -1,4 +1,4 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { installFromGitUrl, installTarball } from '../npm-package.js';
@@ -9,8 +9,8 @@ import { fetchAfter, valuesAfter } from './pcp.js';
 const home = '/var/lib/pcp/pmdas/pcp-dmstats';
 const conf = '/etc/pcp/pmcd/pmcd.conf';
 const rules = '/var/lib/pcp/config/pmlogrewrite/pcp-dmstats-dm.conf';
-const install = '/out/tarball/node_modules/.bin/pcp-dmstats install';
-const installFromGit = '/out/git/node_modules/.bin/pcp-dmstats install';
+const install = '/srv/tarball/node_modules/.bin/pcp-dmstats install';
+const installFromGit = '/srv/git/node_modules/.bin/pcp-dmstats install';
 const slow = { timeoutSeconds: 600 };
 
 const semantics = async () => /Semantics: (\w+)/.exec(await guest.sh('pminfo -d dmstats.in_progress'))?.[1];
@@ -18,10 +18,11 @@ const names = () => guest.sh('pminfo -m -n /var/lib/pcp/pmns/root | sort | md5su
 const state = async () =>
   (await guest.sh(`cat ${conf}; find ${home} -printf '%p %l\n' | sort; cat ${home}/pmdas/dm/*.json`)) + (await names());
 
-beforeAll(
-  () => Promise.all([installTarball(join(guest.folder, 'tarball')), installFromGitUrl(join(guest.folder, 'git'))]),
-  900_000,
-);
+beforeAll(async () => {
+  await Promise.all([installTarball(join(guest.folder, 'tarball')), installFromGitUrl(join(guest.folder, 'git'))]);
+  // By the host's own path, which the guest caches. Through /out, each install takes twice as long.
+  await guest.sh(`for way in tarball git; do mount --mkdir --bind '${guest.folder}'/$way /srv/$way; done`);
+}, 900_000);
 afterAll(() => guest.sh(`grep -q ${home} ${conf} || ./Install`, slow));
 
 test('the tarball was installed without a compiler, and the git URL with one', () => {
@@ -106,9 +107,8 @@ test('keeps the configuration and the instance numbers of an earlier installatio
 
 async function outlive(folder: string) {
   await guest.sh('/etc/init.d/pmcd stop', slow);
-  const refusal = await guest.run(`/out/${folder}/node_modules/.bin/pcp-dmstats install`);
-  rmSync(join(guest.folder, folder), { recursive: true });
-  await guest.sh('echo 2 >/proc/sys/vm/drop_caches; /etc/init.d/pmcd start', slow);
+  const refusal = await guest.run(`/srv/${folder}/node_modules/.bin/pcp-dmstats install`);
+  await guest.sh(`umount /srv/${folder}; rmdir /srv/${folder}; /etc/init.d/pmcd start`, slow);
   expect(refusal.stderr).toContain('pmcd is not running: start it');
   await expect.poll(semantics, { timeout: 30_000 }).toBe('instant');
   expect(await guest.sh('pcp dmstats iostat -x region -s 1 -t 0.1')).toMatch(/^younger:0 /m);
@@ -129,7 +129,7 @@ test("installs the other agents and an author's own, which all outlive the tarba
     mkdir -p "$PCP_TMP_DIR/json/shop"; cd "$PCP_TMP_DIR/json/shop"; echo '{"n": 5}' >data.json
     echo '{"metrics": [{"name": "orders", "pointer": "/n", "type": "integer"}]}' >metadata.json
     echo "{\\"directory_list\\": [\\"$PWD\\"], \\"trusted_directory_list\\": []}" >/etc/pcp/json/config.json
-    for agent in dm json openmetrics /out/tarball/node_modules/pcp-dmstats/examples/hello/agent.mjs; do ${install} $agent; done`,
+    for agent in dm json openmetrics /srv/tarball/node_modules/pcp-dmstats/examples/hello/agent.mjs; do ${install} $agent; done`,
     slow,
   );
   await outlive('tarball');
