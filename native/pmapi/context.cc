@@ -44,6 +44,22 @@ class Context : public Napi::ObjectWrap<Context> {
     return Napi::Boolean::New(info.Env(), lookUp(toUtf8(info[0]), descriptor) >= 0);
   }
 
+  Napi::Value instanceLabels(const Napi::CallbackInfo& info) {
+    use();
+    pmDesc descriptor;
+    check(lookUp(toUtf8(info[0]), descriptor));
+    pmLabelSet* found = nullptr;
+    const int count = pmGetInstancesLabels(descriptor.indom, &found);
+    if (count <= 0) return Napi::Array::New(info.Env());
+    const auto release = [count](pmLabelSet* sets) { pmFreeLabelSets(sets, count); };
+    const std::unique_ptr<pmLabelSet[], decltype(release)> sets(found, release);
+    auto texts = Napi::Array::New(info.Env());
+    for (int index = 0; index < count; index++) {
+      if (sets[index].jsonlen > 0) texts[texts.Length()] = std::string(sets[index].json, sets[index].jsonlen);
+    }
+    return texts;
+  }
+
   void select(const Napi::CallbackInfo& info) {
     use();
     const auto describe = [](Napi::Value name) {
@@ -142,6 +158,7 @@ Napi::Function contextClass(Napi::Env env) {
                                   Context::InstanceMethod<&Context::bounds>("bounds"),
                                   Context::InstanceMethod<&Context::useOwnZone>("useOwnZone"),
                                   Context::InstanceMethod<&Context::has>("has"),
+                                  Context::InstanceMethod<&Context::instanceLabels>("instanceLabels"),
                                   Context::InstanceMethod<&Context::select>("select"),
                                   Context::InstanceMethod<&Context::read>("read"),
                               });

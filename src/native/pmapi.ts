@@ -20,6 +20,8 @@ export interface Context {
   /** Makes the source's time zone the one in use. */
   useOwnZone(): void;
   has(metric: string): boolean;
+  /** As JSON, for each instance that has any. In an archive, at the time that it has reached. */
+  instanceLabels(metric: string): string[];
   /** Chooses what `read` gives. An archive is interpolated every `step` from `start`, or not at all with a step of 0. */
   select(metrics: readonly string[], start: number, step: number): void;
   /** At most so many samples. Undefined at the end of an archive. */

@@ -70,6 +70,7 @@ export class Source {
   private readonly name: string;
   private context: Context;
   private layout = new Layout([]);
+  private labels: { readonly metric: string; readonly time: number; readonly texts: readonly string[] } | undefined;
 
   /** `archive` stands in for the options' own. */
   constructor(options: Options, archive = options.all('archive').join() || undefined) {
@@ -98,6 +99,21 @@ export class Source {
     const listed =
       missing.length > 3 ? `${missing.slice(0, 2).join(', ')} and ${missing.length - 2} more` : missing.join(', ');
     throw new Error(`${this.description} lacks ${listed}: ${remedy}`);
+  }
+
+  /** Whether an instance of the metric had this label at a time. */
+  hasLabel(metric: string, label: string, time: number): boolean {
+    if (this.labels?.metric !== metric || this.labels.time !== time) {
+      // A context of its own, because ours is in the middle of the archive.
+      const context = this.connect();
+      try {
+        context.select([metric], time, 0);
+        this.labels = { metric, time, texts: context.instanceLabels(metric) };
+      } finally {
+        context.close();
+      }
+    }
+    return this.labels.texts.some((text) => text.includes(`"${label}":`));
   }
 
   /** Samples of numeric metrics that the source has, in batches. A live host gives them one at a time. */

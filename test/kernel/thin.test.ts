@@ -1,5 +1,8 @@
+import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { outputOf } from '../cli.js';
 import {
+  disk,
   REFUSES_WRITES,
   region,
   reload,
@@ -61,6 +64,16 @@ test('shows a pool and its volumes as they were made and written', async () => {
   });
   expect(instanceIn(values, 'dmthin.vol', 'empty')).toEqual({ size: '8192', num_mapped_sectors: '0' });
   expect((await labelsOf('dmthin.vol.size')).used).toMatchObject({ pool: 'pool', device_name: 'used' });
+});
+
+test('gives capacity the right bytes though only the stock names are logged, whose size would fit sectors too', async () => {
+  await guest.sh(`
+    ${disk('coarse-meta', 4)} ${disk('coarse-data', 16)}
+    dmsetup create coarse --table '0 32768 thin-pool /dev/mapper/coarse-meta /dev/mapper/coarse-data 256 0'
+    cd /out; echo 'log mandatory on 1 sec { dmthin.pool.size dmthin.pool.data.used dmthin.pool.data.total }' >coarse.conf
+    PCP_DERIVED_CONFIG= $PCP_BINADM_DIR/pmlogger -c coarse.conf -l coarse.log -s 2 coarse; dmsetup remove coarse`);
+  const rows = await outputOf('capacity', '-a', join(guest.folder, 'coarse'), '-R', 'coarse', '--format', 'json');
+  expect(JSON.parse(rows)).toMatchObject([{ kind: 'thin-data', total_bytes: 16 * MIB }]);
 });
 
 test('follows a table that is replaced', async () => {

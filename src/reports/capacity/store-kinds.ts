@@ -13,6 +13,8 @@ export interface Readings {
   readonly last: Map<string, Reading>;
   /** The metrics that the source has. */
   readonly offered: ReadonlySet<string>;
+  /** Whether the last value of a metric came with this label. Slow. */
+  readonly hasLabel: (metric: string, label: string) => boolean;
 }
 
 export interface StoreKind {
@@ -76,10 +78,13 @@ function inferDataBlock(readings: Readings): number | undefined {
   if (!blocks) return undefined;
   if (last.has('data.total_bytes')) return valueOf(readings, 'data.total_bytes', 1 / blocks);
   if (last.has('size')) {
-    // The stock agent gives sectors, and ours Kbytes. Only ours has the other metrics, and a block is a multiple of 64 KiB.
+    // The stock agent gives sectors, and ours Kbytes. Only ours has the other metrics and the labels.
     const each = Math.floor(valueOf(readings, 'size')! / blocks);
-    const isOurs = ['health', 'promised_bytes', 'data.percent', 'data.used_bytes'].some((metric) => last.has(metric));
-    return each * (isOurs || (each * SECTOR) % SMALLEST_DATA_BLOCK !== 0 ? KBYTE : SECTOR);
+    const isOurs =
+      (each * SECTOR) % SMALLEST_DATA_BLOCK !== 0 ||
+      ['health', 'promised_bytes', 'data.percent', 'data.used_bytes'].some((metric) => last.has(metric)) ||
+      readings.hasLabel('size', 'device_number');
+    return each * (isOurs ? KBYTE : SECTOR);
   }
   if (['size', 'data.block_size', 'data.total_bytes'].some((metric) => offered.has(metric))) return undefined;
   warn(`no size was recorded for ${name}: its bytes assume blocks of 64 KiB, but its percent and days are right`);

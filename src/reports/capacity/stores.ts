@@ -1,9 +1,10 @@
 import { SECOND } from '../clock.js';
 import type { Sample } from '../sample.js';
+import type { Source } from '../source.js';
 import type { GoneStore, Store } from './findings.js';
 import { forecastOf, recentHistory } from './forecast.js';
 import { DAY, History } from './history.js';
-import type { Readings, StoreFamily, StoreKind } from './store-kinds.js';
+import type { Reading, Readings, StoreFamily, StoreKind } from './store-kinds.js';
 import { isCache, levelOf, type Thresholds } from './thresholds.js';
 
 const CHART_SLOTS = 240;
@@ -47,7 +48,7 @@ export class StoreSurvey {
     private readonly family: StoreFamily,
     metrics: readonly string[],
     private readonly matches: (name: string) => boolean,
-    private readonly isLive: boolean,
+    private readonly source: Source,
   ) {
     const { prefix, levels, sizes } = family;
     this.columns = [...levels, ...sizes]
@@ -63,7 +64,7 @@ export class StoreSurvey {
   }
 
   add(sample: Sample): void {
-    const held = this.columns.filter(({ place }) => this.isLive || sample.hasValues(place));
+    const held = this.columns.filter(({ place }) => !this.source.isArchive || sample.hasValues(place));
     for (const column of held) column.seenAt(sample.time);
     this.read(sample, held);
   }
@@ -124,14 +125,20 @@ export class StoreSurvey {
 
   /** Undefined for a name that is not wanted. */
   private instanceOf(name: string): Instance | undefined {
-    const { instances, offered, family } = this;
-    if (!instances.has(name)) {
-      const tracks = family.kinds.map((kind) => ({ kind, whole: new History(CHART_SLOTS), recent: recentHistory() }));
-      instances.set(
-        name,
-        this.matches(name) ? { name, offered, tracks, last: new Map(), lastSeen: undefined } : undefined,
-      );
-    }
-    return instances.get(name);
+    if (!this.instances.has(name)) this.instances.set(name, this.matches(name) ? this.newInstance(name) : undefined);
+    return this.instances.get(name);
+  }
+
+  private newInstance(name: string): Instance {
+    const { offered, family, source } = this;
+    const last = new Map<string, Reading>();
+    return {
+      name,
+      offered,
+      last,
+      lastSeen: undefined,
+      tracks: family.kinds.map((kind) => ({ kind, whole: new History(CHART_SLOTS), recent: recentHistory() })),
+      hasLabel: (metric, label) => source.hasLabel(`${family.prefix}.${metric}`, label, last.get(metric)!.time),
+    };
   }
 }

@@ -31,7 +31,7 @@ export async function survey(source: Source, plan: Plan): Promise<Findings> {
       "the report needs the dm agent or PCP's linux agent, and an archive must have recorded them",
     );
   }
-  const families = STORE_FAMILIES.map((family) => new StoreSurvey(family, metrics, matches, !source.isArchive));
+  const families = STORE_FAMILIES.map((family) => new StoreSurvey(family, metrics, matches, source));
   const devices = new DeviceSurvey(metrics, matches);
   const collectors = metrics.flatMap((name, place) => (HISTOGRAMS.includes(name) ? new HeatmapCollector(place) : []));
 
