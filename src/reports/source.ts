@@ -1,53 +1,18 @@
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { pmapi, type Block, type Context } from '../native/pmapi.js';
 import { useZone } from './clock.js';
+import { explained } from './explained.js';
 import type { Options } from './options.js';
 import { warn } from './output.js';
 import { Layout, Sample } from './sample.js';
+import { beats, type Sampling } from './sampling.js';
 
 const BATCH = 1024;
-const LONGEST_SLEEP_MS = 2 ** 31 - 1;
 const NO_VALUES = new Float64Array(0);
-
-export interface Sampling {
-  /** In microseconds. 0 gives an archive's records as they are. */
-  readonly step: number;
-  /** The most samples to take. */
-  readonly count?: number;
-  readonly excludesFinish?: boolean;
-}
-
-function explained<Value>(what: string, work: () => Value): Value {
-  try {
-    return work();
-  } catch (error) {
-    // libpcp points at a mistake in a time with a second and a third line.
-    const reason = (error as Error).message
-      .trim()
-      .replace(/^.*\^ --\s*/s, '')
-      .replace(/\s*\n\s*/g, ' ');
-    throw new Error(`${what}: ${reason}`, { cause: error });
-  }
-}
 
 function openContext(kind: 'archive' | 'host', name: string): Context {
   // No report uses PCP's derived metrics, which take time to load and slow each fetch.
   process.env.PCP_DERIVED_CONFIG ??= '';
   return new pmapi.Context(kind, name);
-}
-
-/** The -t option in microseconds. */
-export function stepOf(options: Options): number | undefined {
-  const text = options.text('interval');
-  if (text === undefined) return undefined;
-  const step = explained(`the interval "${text}" is not valid`, () => pmapi.parseInterval(text));
-  if (step < 1000) throw new Error(`the interval "${text}" must be a millisecond or more`);
-  return step;
-}
-
-/** The -s option. */
-export function samplesOf(options: Options): number | undefined {
-  return options.integer('samples', 1, 2 ** 31 - 1);
 }
 
 /** The name of the host that an archive is of. */
@@ -118,9 +83,11 @@ export class Source {
 
   /** Samples of numeric metrics that the source has, in batches. A live host gives them one at a time. */
   samples(metrics: readonly string[], { step, count = Infinity, excludesFinish }: Sampling): AsyncGenerator<Sample[]> {
-    explained(`cannot read ${this.description}`, () => this.context.select(metrics, this.start, step));
+    this.select(metrics, this.start, step);
     const last = this.finish - (excludesFinish ? 1 : 0);
-    return this.isArchive ? this.replay(metrics, count, last) : this.watch(metrics, step, count, last);
+    return this.isArchive
+      ? this.replay(metrics, count, last)
+      : this.watch(metrics, beats(this.start, step, count, last));
   }
 
   close(): void {
@@ -156,49 +123,54 @@ export class Source {
     return [start!, finish!];
   }
 
-  private samplesIn({ names, times, values }: Block): Sample[] {
+  private samplesIn({ names, times, values }: Block, last = Infinity): Sample[] {
     if (names) this.layout = new Layout(names);
     const { layout } = this;
-    return Array.from(times, (time, index) => new Sample(time, layout, values, index * layout.width));
+    const samples: Sample[] = [];
+    for (let index = 0; index < times.length && times[index]! <= last; index++) {
+      samples.push(new Sample(times[index]!, layout, values, index * layout.width));
+    }
+    return samples;
+  }
+
+  private select(metrics: readonly string[], start: number, step: number): void {
+    explained(`cannot read ${this.description}`, () => this.context.select(metrics, start, step));
+  }
+
+  private read(most: number): Block | undefined {
+    return explained(`cannot read ${this.description}`, () => this.context.read(most));
   }
 
   private async *replay(metrics: readonly string[], count: number, last: number): AsyncGenerator<Sample[]> {
     let reached = this.start;
-    while (count > 0) {
-      const block = explained(`cannot read ${this.description}`, () => this.context.read(Math.min(count, BATCH)));
+    while (count > 0 && reached <= last) {
+      const block = this.read(Math.min(count, BATCH));
       if (!block) return this.checkEnd(metrics, reached);
       reached = block.times.at(-1)!;
-      const samples = this.samplesIn(block).filter(({ time }) => time <= last);
-      yield samples;
-      count = samples.length < block.times.length ? 0 : count - samples.length;
+      count -= block.times.length;
+      yield this.samplesIn(block, last);
       // Lets a signal's handler run.
-      await nextTurn();
+      await new Promise(setImmediate);
     }
   }
 
   // When it interpolates, libpcp takes a damaged record for the end.
   private checkEnd(metrics: readonly string[], from: number): void {
-    explained(`cannot read ${this.description}`, () => {
-      this.context.select(metrics, from, 0);
-      while (this.context.read(BATCH));
-    });
+    this.select(metrics, from, 0);
+    while (this.read(BATCH));
   }
 
-  private async *watch(
-    metrics: readonly string[],
-    step: number,
-    count: number,
-    last: number,
-  ): AsyncGenerator<Sample[]> {
+  private async *watch(metrics: readonly string[], due: AsyncIterable<number>): AsyncGenerator<Sample[]> {
     let outage: Error | undefined;
-    // On a clock that cannot be set, so that the pace outlasts a change of the time.
-    const origin = performance.now() + Math.max(0, this.start / 1000 - Date.now());
-    for (let taken = 0, tick = 0; taken < count && this.start + tick * step <= last; taken++) {
-      const due = origin + (tick * step) / 1000;
-      while (performance.now() < due) await sleep(Math.min(due - performance.now(), LONGEST_SLEEP_MS));
+    for await (const taken of due) {
       let samples: Sample[];
       try {
-        samples = this.fetch(metrics, outage !== undefined, taken === 0);
+        if (outage) this.reconnect(metrics);
+        const block = this.read(1)!;
+        if (taken === 0 && block.errors.every((error) => error)) {
+          throw new Error(`cannot read ${this.description}: ${metrics[0]}: ${block.errors[0]}`);
+        }
+        samples = this.samplesIn(block);
         outage = undefined;
       } catch (error) {
         if (taken === 0) throw error;
@@ -207,23 +179,14 @@ export class Source {
         samples = [new Sample(Date.now() * 1000, new Layout(metrics.map(() => [])), NO_VALUES, 0)];
       }
       yield samples;
-      // Samples that were missed are not made up for in a burst.
-      tick = Math.max(tick + 1, Math.round(((performance.now() - origin) * 1000) / step));
     }
     if (outage) throw outage;
   }
 
-  private fetch(metrics: readonly string[], mustReconnect: boolean, isFirst: boolean): Sample[] {
-    // Not pmReconnectContext, which waits up to 80 s between attempts.
-    if (mustReconnect) {
-      this.context.close();
-      this.context = this.connect();
-    }
-    return explained(`cannot read ${this.description}`, () => {
-      if (mustReconnect) this.context.select(metrics, 0, 0);
-      const block = this.context.read(1)!;
-      if (isFirst && block.errors.every((error) => error)) throw new Error(`${metrics[0]}: ${block.errors[0]}`);
-      return this.samplesIn(block);
-    });
+  // Not pmReconnectContext, which waits up to 80 s between attempts.
+  private reconnect(metrics: readonly string[]): void {
+    this.context.close();
+    this.context = this.connect();
+    this.select(metrics, 0, 0);
   }
 }

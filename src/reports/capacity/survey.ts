@@ -1,5 +1,6 @@
 import { SECOND } from '../clock.js';
-import type { Sampling, Source } from '../source.js';
+import type { Sampling } from '../sampling.js';
+import type { Source } from '../source.js';
 import { DEVICE_METRICS, DeviceSurvey } from './devices.js';
 import type { Findings } from './findings.js';
 import { HeatmapCollector } from './heatmaps.js';

@@ -1,4 +1,5 @@
-import type { Source, Sampling } from '../source.js';
+import type { Sampling } from '../sampling.js';
+import type { Source } from '../source.js';
 import { coverOf, type Cover, type Part } from './cover.js';
 import { notePlaces, PLACE_METRICS, placesBefore, type Places } from './places.js';
 import { increaseOf, readingOf, type Reading } from './readings.js';
