@@ -5,6 +5,8 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 
 const CHECKOUT = resolve(import.meta.dirname, '..');
+/** Of the last commit. */
+export const GIT_URL = `git+${pathToFileURL(CHECKOUT)}`;
 // Without what "npm test" has set for the checkout, which would steer these runs too.
 const ENVIRONMENT = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(registry|cache|userconfig))/.test(name)),
@@ -40,5 +42,5 @@ export async function installTarball(project: string) {
 /** The same from the checkout's last commit. */
 export async function installFromGitUrl(project: string) {
   mkdirSync(project);
-  await installInto(project, `git+${pathToFileURL(CHECKOUT)}`, true);
+  await installInto(project, GIT_URL, true);
 }

@@ -2,7 +2,7 @@ import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { scratchFolder } from '../cli.js';
-import { installTarball, npm } from '../npm-package.js';
+import { GIT_URL, installTarball, npm } from '../npm-package.js';
 import { runProgram } from '../private-pmcd.js';
 
 const project = join(scratchFolder(), 'project');
@@ -52,3 +52,8 @@ test('names what is missing where the prebuilt addon does not load and none can 
   );
   expect(existsSync(join(installed, 'build'))).toBe(false);
 });
+
+test('says what to type when npm is to build a git URL under -g, which it cannot', async () => {
+  const args = ['install', '-g', '--prefix', join(project, 'global'), '--prefer-offline', GIT_URL];
+  await expect(npm(project, args)).rejects.toThrow(/cannot build a git URL .* run npm install -g .*npm pack/);
+}, 120_000);
