@@ -1,4 +1,4 @@
-import { readFileSync, readlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 import { printable } from './names.js';
 
@@ -21,6 +21,17 @@ export function kernelNameOf(number: string): string | undefined {
     return basename(readlinkSync(`/sys/dev/block/${number}`));
   } catch {
     return undefined;
+  }
+}
+
+/** The numbers of the devices that one is directly made of. */
+export function devicesBelow(number: string): string[] {
+  try {
+    return readdirSync(`/sys/dev/block/${number}/slaves`).flatMap(
+      (name) => attributeOf(number, `slaves/${name}/dev`) ?? [],
+    );
+  } catch {
+    return [];
   }
 }
 

@@ -138,8 +138,10 @@ test('shows a failed pool, and invents no usage for it', async () => {
     read_mode: 'fail',
     health: '4',
     'data.block_size': '65536',
+    promised_bytes: `${8 * MIB}`,
   });
   expect(instanceIn(values, 'dmthin.vol', 'failed-volume')).toEqual({ size: '8192' });
+  expect((await labelsOf('dmthin.vol.size'))['failed-volume']).toMatchObject({ pool: 'failed' });
 });
 
 test('loses only the values of a pool that hangs, with no pile of threads, until it is resumed', async () => {

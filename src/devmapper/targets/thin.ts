@@ -1,4 +1,5 @@
 import type { Statuses } from '../../native/dm.js';
+import { devicesBelow } from '../block-devices.js';
 import type { Device } from '../devices.js';
 import { NotUnderstood } from '../faults.js';
 import { laneOf } from '../queries.js';
@@ -47,13 +48,17 @@ export function parseVolumeStatus(status: string): VolumeStatus {
   return status === '0 -' ? { mappedSectors: 0n } : parseStatus('thin', /^\d+ \d+$/, status);
 }
 
-function poolNumberOf({ type, parameters }: Target): string | undefined {
-  return type === 'thin' ? parameters.split(' ', 1)[0] : undefined;
+function poolBehind({ type, parameters }: Target, volume: Device, { byNumber }: Tables): Device | undefined {
+  if (type !== 'thin') return undefined;
+  // Once its pool has failed, a volume's table says only that.
+  const numbers = hasFailed(parameters) ? devicesBelow(volume.number) : parameters.split(' ', 1);
+  const below = numbers.map((number) => byNumber.get(number));
+  const pools = below.filter((table) => table?.targets.some((target) => target.type === 'thin-pool'));
+  return pools.length === 1 ? pools[0]!.device : undefined;
 }
 
-function poolOf({ targets }: Table, tables: Tables): Device | undefined {
-  const number = targets.map(poolNumberOf).find((each) => each !== undefined);
-  return number === undefined ? undefined : tables.byNumber.get(number)?.device;
+function poolOf({ device, targets }: Table, tables: Tables): Device | undefined {
+  return targets.map((target) => poolBehind(target, device, tables)).find(Boolean);
 }
 
 const promises = new WeakMap<Tables, Map<string, bigint>>();
@@ -63,9 +68,11 @@ function promisedBy(pool: Device, tables: Tables): bigint | undefined {
   let sums = promises.get(tables);
   if (!sums) {
     promises.set(tables, (sums = new Map<string, bigint>()));
-    for (const target of [...tables.byNumber.values()].flatMap(({ targets }) => targets)) {
-      const number = poolNumberOf(target);
-      if (number !== undefined) sums.set(number, (sums.get(number) ?? 0n) + target.sectors);
+    for (const { device, targets } of tables.byNumber.values()) {
+      for (const target of targets) {
+        const number = poolBehind(target, device, tables)?.number;
+        if (number !== undefined) sums.set(number, (sums.get(number) ?? 0n) + target.sectors);
+      }
     }
   }
   return sums.get(pool.number) ?? 0n;
@@ -79,14 +86,12 @@ export const thinPools: TargetKind<ThinPool> = {
     if (!target) return undefined;
     const blockSectors = /^\S+ \S+ (\d+) /.exec(targets[0]!.parameters)?.[1];
     if (blockSectors === undefined) throw new NotUnderstood('table of a thin pool', targets[0]!.parameters);
-    const status = parsePoolStatus(target.parameters);
     return {
       device,
       sectors: target.sectors,
       blockSectors: BigInt(blockSectors),
-      // The volumes of a failed pool no longer tell whose they are.
-      promisedSectors: status && promisedBy(device, tables),
-      status,
+      promisedSectors: promisedBy(device, tables),
+      status: parsePoolStatus(target.parameters),
     };
   },
 };

@@ -52,7 +52,7 @@ const pools = family<ThinPool>({
   indom: deviceIndom(
     1,
     'Thin pools',
-    'Named by the device with the thin-pool target, which under LVM often ends in -tpool. A failed pool has only its size, block size, mode and health.',
+    'Named by the device with the thin-pool target, which under LVM often ends in -tpool. A failed pool has only its size, block size, promised size, mode and health.',
   ),
   metrics: {
     'dmthin.pool.size': fixed(0, 'Kbyte', 'Size of each pool', (pool) => kilobytes(pool.sectors), {
