@@ -1,6 +1,6 @@
-import { parseDuration } from '../../../text/durations.js';
 import type { RegionShape } from '../../../devmapper/own-regions.js';
 import { linesOf } from '../../../text/decode.js';
+import { parseDuration } from '../../../text/durations.js';
 import { parsePattern, type Pattern } from './pattern.js';
 
 const MAX_AREAS = 65_536;
@@ -44,9 +44,9 @@ function parseBounds(list: string): bigint[] {
   });
 }
 
-function parseShape(words: readonly string[]): RegionShape {
+function parseShape(text: string): RegionShape {
   const options = new Map<string, string>();
-  for (const word of words) {
+  for (const word of text.replace(/ ?([=,]) ?/g, '$1').match(/\S+/g) ?? []) {
     const [, name, value] = /^(areas|bounds)=(.*)$/.exec(word.toLowerCase()) ?? [];
     if (name === undefined) throw new Error(`${quoted(word)} is neither areas=NUMBER nor bounds=LIST`);
     if (options.has(name)) throw new Error(`${name} is given twice`);
@@ -84,19 +84,7 @@ function addRule(
   const matches = patternOf(pattern);
   if (rule !== 'keep' && options.length > 0) throw new Error(`${rule} takes one pattern: give each a line of its own`);
   if (rule === 'include' || rule === 'exclude') filters.push({ matches, includes: rule === 'include' });
-  else
-    keeps.push({
-      matches,
-      shape:
-        rule === 'keep'
-          ? parseShape(
-              options
-                .join(' ')
-                .replace(/ ?([=,]) ?/g, '$1')
-                .match(/\S+/g) ?? [],
-            )
-          : undefined,
-    });
+  else keeps.push({ matches, shape: rule === 'keep' ? parseShape(options.join(' ')) : undefined });
   if (filters.length + keeps.length > MAX_RULES) throw new Error(`there are more than ${MAX_RULES} rules`);
 }
 
