@@ -5,6 +5,8 @@ export async function startPmcd(guest: Guest): Promise<void> {
   await guest.sh(
     String.raw`
       install -d -o "$PCP_USER" -g "$PCP_GROUP" "$PCP_RUN_DIR"
+      # Only root can enter the host's, and the emulator may not be root. pmdaroot keeps its socket here.
+      mount --mkdir -t tmpfs -o mode=700 pmcd "$PCP_VAR_DIR/pmcd"
       sed -Ei '/^(root|pmcd|linux|proc)\s/b; /^\w+\s+[0-9]+\s/d' "$PCP_PMCDCONF_PATH"
       # Under emulation, starting node can take most of the 3 s that pmcd would wait.
       echo '-q 15' >>"$PCP_PMCDOPTIONS_PATH"
