@@ -54,6 +54,10 @@ export async function checkRegions(): Promise<Finding[]> {
   if (included.length === 0) return [problem('the configuration excludes every device', `sudoedit ${path}`)];
 
   const { values: coverage, error } = await fetchMetric('dmstats.coverage');
+  if (error?.includes('No permission')) {
+    const text = "the agent is not root, because pmcd started it while PCP's root agent was not running";
+    return [problem(text, 'sudo systemctl restart pmcd, or sudo service pmcd restart')];
+  }
   if (error !== undefined) return [problem(`the agent cannot read the regions: ${error}`, 'pminfo -f dmstats.agent')];
   if (coverage.size === 0) {
     const text = `no device has a statistics region; to have them after each boot, add "keep *" to ${path}`;

@@ -10,7 +10,7 @@ import { exclusively } from './lock.js';
 import { addSubtrees, deleteRoots } from './namespace-edit.js';
 import { entriesOf, runsFrom } from './pmcd-conf.js';
 import { keepPmcd } from './pmcd-rollback.js';
-import { agentAnswers, pmcdRuns } from './pmcd.js';
+import { agentAnswers, pmcdRuns, startsAgentsAsRoot } from './pmcd.js';
 import { packageFolder } from './program.js';
 import { readReceipt, writeReceipt } from './receipt.js';
 import { replaceFile } from './snapshot.js';
@@ -68,11 +68,13 @@ async function installAgent(layout: Layout, installable: Installable): Promise<v
     writeReceipt(folder, { ...before, domain, roots, files: [...files.keys()] });
 
     console.log(`Registering the ${name} agent with pmcd ...`);
+    const mustRestart = !(await startsAgentsAsRoot());
+    if (mustRestart) console.log("PCP's root agent is not running, so pmcd must restart to start this one as root.");
     changingPmcd();
     await deleteRoots(layout.namespace, [...takeover.lostRoots, ...roots]);
     await addSubtrees(layout.namespace, subtrees.slice(1));
     transaction.checkpoint();
-    await runTool(join(folder, 'register'), ['pmdaInstall'], folder);
+    await runTool(join(folder, 'register'), ['pmdaInstall', mustRestart ? 'restart' : 'reload'], folder);
     transaction.checkpoint();
 
     // pmdaproc.sh reports success even when the agent has died, or when it has put the old pmcd.conf back.

@@ -8,6 +8,7 @@ import { attempt, type Outcome } from './tool.js';
 const patienceMs = 20_000;
 const pollMs = 100;
 const starts = 3;
+const PMDAROOT_DOMAIN = 1;
 
 function pminfo(...args: string[]): Promise<Outcome> {
   return attempt(join(setting('PCP_BIN_DIR'), 'pminfo'), args);
@@ -21,6 +22,20 @@ async function state(): Promise<{ pid: number; reloads: number } | undefined> {
 
 export async function pmcdRuns(): Promise<boolean> {
   return (await state()) !== undefined;
+}
+
+async function statusOf(domain: number): Promise<string | undefined> {
+  const { output } = await pminfo('-f', 'pmcd.agent.status');
+  return new RegExp(`inst \\[${domain} or .*\\] value (\\d+)`).exec(output)?.[1];
+}
+
+/** pmcd gives up root once it has started. An agent that it starts later is root only by way of pmdaroot. */
+export async function startsAgentsAsRoot(): Promise<boolean> {
+  // pmcd notices that an agent has died only when it asks it something.
+  await pminfo('-d', `${PMDAROOT_DOMAIN}.0.0`);
+  if ((await statusOf(PMDAROOT_DOMAIN)) === '0') return true;
+  const status = `/proc/${(await state())?.pid}/status`;
+  return existsSync(status) && /^Uid:\s+0\s/m.test(readFileSync(status, 'utf8'));
 }
 
 /** Has pmcd, if it runs, read pmcd.conf and the name space again, and waits until it has. */
@@ -41,8 +56,7 @@ async function describes(domain: number, subtrees: readonly Subtree[]): Promise<
   for (const deadline = Date.now() + patienceMs; Date.now() < deadline; await sleep(pollMs)) {
     const described = await pminfo('-d', ...subtrees.map(({ root }) => root));
     if (described.output.includes('No PMCD agent')) return false;
-    const { output } = await pminfo('-f', 'pmcd.agent.status');
-    const status = new RegExp(`inst \\[${domain} or .*\\] value (\\d+)`).exec(output)?.[1];
+    const status = await statusOf(domain);
     if (status === '0' && (mayBeEmpty || (described.ok && !described.output.includes('pmLookupDesc')))) return true;
     // 1 is "not ready yet"; anything else is an agent that pmcd has given up.
     if (status !== '0' && status !== '1') return false;

@@ -24,18 +24,20 @@ export function removeScript(command: string): string {
   return script('/bin/sh', `exec ${quote(command)} remove "$@"`);
 }
 
-/** Runs pmdaInstall or pmdaRemove, whichever its argument names, in the agent's folder. */
+/** Runs pmdaInstall or pmdaRemove, whichever its argument names, in the agent's folder. "restart" may follow. */
 export function registerScript(pmdaproc: string, name: string, root: string): string {
   return script(
     '/bin/sh',
     'action=$1',
-    'shift',
+    'manner=$2',
+    'set --',
     `. ${quote(pmdaproc)}`,
     '[ -d /run/systemd/system ] || unset PCP_SYSTEMDUNIT_DIR',
     `iam=${quote(name)}`,
     `pmns_name=${quote(root)}`,
     'pmns_dupok=true',
     'signal_delay=0.1',
+    '[ "$manner" != restart ] || forced_restart=true',
     '# The installer makes its own check, which waits no longer than it must.',
     'do_check=false',
     'pmdaSetup',

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { installFromGitUrl, installTarball } from '../npm-package.js';
 import { read, region, removeAllDevices, zero } from './devices.js';
 import { guest } from './guest.js';
-import { fetchAfter, valuesAfter } from './pcp.js';
+import { fetchAfter, restartAgent, valuesAfter } from './pcp.js';
 
 const home = '/var/lib/pcp/pmdas/pcp-dmstats';
 const conf = '/etc/pcp/pmcd/pmcd.conf';
@@ -89,15 +89,20 @@ test('takes the place of the stock agent without losing a name', async () => {
   const stockNames = (await guest.sh(list)).trim().split('\n');
   const said = await guest.sh(`${install} 2>&1`, slow);
   expect(said).toContain('Taking the place of the stock dm agent');
-  expect(said).not.toContain('Warning');
+  expect(said).not.toMatch(/Warning|restart/);
   expect((await guest.sh(list)).split('\n')).toEqual(expect.arrayContaining(stockNames));
 });
 
-test('keeps the configuration and the instance numbers of an earlier installation', async () => {
+test('keeps the configuration and the instance numbers of an earlier installation, and is root without pmdaroot', async () => {
   const configuration = '/etc/pcp/pcp-dmstats.conf';
   const devices = ['elder', 'younger', 'hidden'].map((name) => `${zero(name)} ${region(name)} pminfo -f dmstats.read;`);
   const before = await fetchAfter(`${devices.join('')} echo 'exclude hidden' >>${configuration}`, 'dmstats.read');
-  expect(await guest.sh(`dmsetup remove elder; ${installFromGit} 2>&1`, slow)).not.toContain('stock');
+  await guest.sh('kill -9 $(pgrep -x pmdaroot)');
+  await restartAgent();
+  expect((await guest.run('pcp dmstats doctor')).stdout).toMatch(/problem +the agent is not root.*\n.*restart pmcd/);
+  const said = await guest.sh(`dmsetup remove elder; ${installFromGit} 2>&1`, slow);
+  expect(said).toContain('pmcd must restart');
+  expect(said).not.toContain('stock');
   const after = await fetchAfter('', 'dmstats.read');
   await guest.sh(`sed -i '/^exclude hidden/d' ${configuration}`);
   expect(after['dmstats.read'].numbers).toEqual({ younger: before['dmstats.read'].numbers.younger });
