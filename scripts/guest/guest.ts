@@ -20,6 +20,7 @@ export interface RunResult {
 
 const POLL_MS = 10;
 const BOOT_SECONDS = 180;
+const MAX_BOOTS = 3;
 const SCRIPT_SECONDS = 120;
 const TIMED_OUT = 124;
 
@@ -36,6 +37,18 @@ export class Guest {
 
   /** Boots a guest, first waiting for any other on this machine to end. It dies with this process. */
   static async boot(): Promise<Guest> {
+    for (let boots = 1; ; boots++) {
+      try {
+        return await Guest.bootOnce();
+      } catch (error) {
+        // Now and then one emulated processor runs stale code while the other patches the booting kernel.
+        if (boots === MAX_BOOTS || !(error as Error).message.includes('Kernel panic')) throw error;
+        console.error('guest: the kernel panicked while it booted; trying again');
+      }
+    }
+  }
+
+  private static async bootOnce(): Promise<Guest> {
     const machine = startMachine();
     const guest = new Guest(machine.folder, machine);
     try {
