@@ -84,6 +84,13 @@ describe('series', () => {
     expect([await value('flux.b'), await value('flux.c')]).toEqual([{}, { '': '6' }]);
   });
 
+  test('with labels never pass for the one without', async () => {
+    rig.source('mixed', 'a 10\na{k="x"} 3\nb{k="x"} 4\nb 20\n');
+    await eventually(() => value('mixed.a')).toEqual({ '': '10' });
+    expect(await value('mixed.b')).toEqual({ '0 k:x': '4', '1 ': '20' });
+    expect(await status('mixed')).toMatch(/^incomplete: line 2: it has labels/);
+  });
+
   test('keep labels that need escapes, and names that differ only after a space', async () => {
     rig.source('odd', '# PCP n instant widgets\nn{instname="a 1",p="C:\\\\\\"",_x="1"} 1\nn{instname="a 2"} 2\n');
     await eventually(() => value('odd.n')).toEqual({ 'a 1': '1', a_2: '2' });

@@ -114,6 +114,10 @@ export class Collection {
       this.metrics.set(name, metric);
       this.unplaced.push(metric);
     }
+    // Its value would pass for that of the series without labels.
+    if (metric.isSingular && !metric.description.isDeclaredSingular && naming.length > 0) {
+      return 'it has labels, but its metric was first seen without and so has no instances';
+    }
     const instance = metric.instanceFor(naming, this.numbers.hasRoom);
     return instance ? { metric, instance, labels } : 'too many series have come and gone: filter out labels that vary';
   }
