@@ -90,10 +90,15 @@ test('shows the member, and counts what was done to the store', async () => {
 
 test('counts watchers and expired keys', async () => {
   await ask('keys/brief?value=1&ttl=1', 'PUT');
-  await ask('keys/never?wait=true');
+  // Held until the end, because Node closes the connection of a response that is garbage-collected.
+  const watch = await ask('keys/never?wait=true');
   await expect
     .poll(() => pmcd.values('etcd.store.expire', 'etcd.store.watchers'), { timeout: 10_000 })
     .toEqual({ 'etcd.store.expire': { '': '1' }, 'etcd.store.watchers': { '': '1' } });
+  await watch.body.cancel();
+  await expect
+    .poll(() => pmcd.values('etcd.store.watchers'), { timeout: 10_000 })
+    .toEqual({ 'etcd.store.watchers': { '': '0' } });
 });
 
 test.skipIf(process.getuid!() !== 0)('has given up root for good', () => {
