@@ -29,7 +29,7 @@ function peakMegabytes(args: string[]): number {
 export function benchReplay(folder: string): void {
   const row = table('iostat on three hours at 1 s', 'Disks', 'Stock, ms', 'Ours, ms', 'Stock / ours');
   let archive = '';
-  for (const disks of [1, 4]) {
+  for (const disks of [1, 2, 4]) {
     archive = threeHours(folder, disks);
     const [stock, ours] = inTurns(5, [
       [join(setting('PCP_BINADM_DIR'), 'pcp-iostat'), '-a', archive],
