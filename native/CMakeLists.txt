@@ -13,6 +13,8 @@ target_include_directories(pcp_dmstats PRIVATE .)
 target_include_directories(pcp_dmstats SYSTEM PRIVATE ../node_modules/node-addon-api
                                                       ../node_modules/node-api-headers/include)
 target_compile_definitions(pcp_dmstats PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL)
-target_compile_options(pcp_dmstats PRIVATE -O1 -g -UNDEBUG -Wall -Wextra -Wshadow -Werror ${SANITIZERS})
+target_compile_options(pcp_dmstats PRIVATE -O0 -g -UNDEBUG -Wall -Wextra -Wshadow -Werror ${SANITIZERS})
+# Most of the build's time would go to parsing this header again for each file.
+target_precompile_headers(pcp_dmstats PRIVATE <napi.h>)
 target_link_options(pcp_dmstats PRIVATE -Wl,-z,nodelete ${SANITIZERS})
 target_link_libraries(pcp_dmstats PRIVATE devmapper pcp_pmda pcp)

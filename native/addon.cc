@@ -3,6 +3,7 @@
 #include "dm/bindings.h"
 #include "pmapi/bindings.h"
 #include "pmda/bindings.h"
+#include "process/bindings.h"
 
 namespace {
 
@@ -10,6 +11,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   exports["dm"] = dm::bindings(env);
   exports["pmapi"] = pmapi::bindings(env);
   exports["pmda"] = pmda::bindings(env);
+  exports["process"] = process::bindings(env);
   return exports;
 }
 

@@ -37,6 +37,22 @@ inline uint64_t toUint64(Napi::Value bigint) {
   return value;
 }
 
+struct TypedArrayInfo {
+  napi_typedarray_type type;
+  size_t count;
+  void* data;
+};
+
+// Uses Node-API directly, because the wrapper classes make several calls for the same information.
+inline TypedArrayInfo typedArrayInfo(Napi::Value array) {
+  TypedArrayInfo elements{};
+  if (napi_get_typedarray_info(array.Env(), array, &elements.type, &elements.count, &elements.data, nullptr, nullptr) !=
+      napi_ok) {
+    throw Napi::TypeError::New(array.Env(), "expected a typed array");
+  }
+  return elements;
+}
+
 template <typename Element>
 Napi::TypedArrayOf<Element> toTypedArray(Napi::Env env, const std::vector<Element>& elements) {
   auto array = Napi::TypedArrayOf<Element>::New(env, elements.size());

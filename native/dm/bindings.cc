@@ -4,9 +4,9 @@
 #include "dm/events.h"
 #include "dm/multipathd.h"
 #include "dm/queries.h"
+#include "dm/running_totals.h"
 #include "dm/stats_reading.h"
-#include "dm/status.h"
-#include "dm/targets.h"
+#include "dm/table.h"
 #include "js_values.h"
 #include "threads/promise.h"
 
@@ -42,7 +42,7 @@ Napi::Value listDevicesJs(const Napi::CallbackInfo& info) {
 template <typename Plan>
 Napi::Value toHandle(Napi::Env env, std::shared_ptr<const Plan> plan, size_t roughBytes) {
   using Handle = std::shared_ptr<const Plan>;
-  // The collector cannot see this memory, and would let old plans pile up.
+  // V8's garbage collector does not see native memory, so without this it would let old plans pile up.
   const auto bytes = static_cast<int64_t>(roughBytes);
   Napi::MemoryManagement::AdjustExternalMemory(env, bytes);
   return Napi::External<Handle>::New(env, new Handle(std::move(plan)), [bytes](Napi::Env finalEnv, Handle* handle) {
@@ -61,7 +61,7 @@ Napi::Value planStatsJs(const Napi::CallbackInfo& info) {
   return toHandle(info.Env(), plan, plan->devices.size() * 2 * sizeof(DevicePlan));
 }
 
-// Copies the values of the devices that were read, and returns what went wrong with the others.
+// Copies the values of the devices that were read, and returns a fault for each of the others.
 Napi::Value deliver(Napi::Env env, const StatsReading& reading, Napi::BigInt64Array values) {
   if (values.ElementLength() != reading.plan->length) throw Napi::RangeError::New(env, "values do not fit the plan");
   auto faults = Napi::Array::New(env);
@@ -69,64 +69,98 @@ Napi::Value deliver(Napi::Env env, const StatsReading& reading, Napi::BigInt64Ar
   for (size_t index = 0; index < reading.outcomes.size(); index++) {
     const DevicePlan& device = reading.plan->devices[index];
     const int32_t outcome = reading.outcomes[index];
-    if (outcome == kRead) {
+    if (outcome == kOk) {
       std::copy_n(reading.values.get() + device.offset, device.length, destination + device.offset);
       continue;
     }
     auto fault = Napi::Object::New(env);
     fault["index"] = static_cast<double>(index);
     fault["outcome"] = outcome;
-    fault["text"] = fromBytes(env, outcome == kLate ? std::string_view() : reading.texts[index]);
+    fault["text"] = fromBytes(env, outcome == kTimedOut ? std::string_view() : reading.texts[index]);
     faults.Set(faults.Length(), fault);
   }
   return faults;
 }
 
+threads::Lanes::OnEnd settleWith(threads::Settle settle, std::function<threads::Delivery()> result) {
+  return [settle = std::move(settle), result = std::move(result)](std::exception_ptr error) {
+    settle([&] {
+      if (error) std::rethrow_exception(error);
+      return result();
+    });
+  };
+}
+
 Napi::Value readStatsJs(const Napi::CallbackInfo& info) {
-  const auto plan = fromHandle<StatsPlan>(info[0]);
+  const auto reading = std::make_shared<StatsReading>(fromHandle<StatsPlan>(info[0]));
   const std::chrono::milliseconds timeout(toUint32(info[2]));
-  return threads::promise(info.Env(), info[1], [plan, timeout]() -> threads::Delivery {
-    return [reading = readStats(plan, timeout)](Napi::Env env, Napi::Value values) {
+  const auto result = [reading]() -> threads::Delivery {
+    return [reading](Napi::Env env, Napi::Value values) {
       return deliver(env, *reading, values.As<Napi::BigInt64Array>());
     };
+  };
+  return threads::promiseFrom(info.Env(), info[1], [&](threads::Settle settle) {
+    readStats(reading, timeout, settleWith(std::move(settle), result));
   });
 }
 
-QueryKind kindOf(const std::string& ask) {
-  if (ask == "table") return QueryKind::kTable;
-  if (ask == "status") return QueryKind::kStatus;
-  return ask[0] == '/' ? QueryKind::kFile : QueryKind::kMessage;
+Napi::Value addIncreasesJs(const Napi::CallbackInfo& info) {
+  const TypedArrayInfo rows = typedArrayInfo(info[0]);
+  const RunningTotals totals{static_cast<uint64_t*>(rows.data), toUint32(info[1]), toUint32(info[2]),
+                             toUint32(info[3])};
+  const TypedArrayInfo values = typedArrayInfo(info[4]);
+  const size_t offset = toUint32(info[5]);
+  if (rows.type != napi_bigint64_array || values.type != napi_bigint64_array || rows.count != totals.length() ||
+      offset + totals.areas * totals.width > values.count) {
+    throw Napi::RangeError::New(info.Env(), "values do not fit the totals");
+  }
+  return Napi::Boolean::New(info.Env(), addIncreases(totals, static_cast<const uint64_t*>(values.data) + offset));
+}
+
+QueryKind kindOf(const std::string& command) {
+  if (command == "table") return QueryKind::kTable;
+  if (command == "status") return QueryKind::kStatus;
+  return command[0] == '/' ? QueryKind::kFile : QueryKind::kMessage;
 }
 
 Query toQuery(Napi::Value value) {
   const auto query = value.As<Napi::Object>();
-  std::string ask = toBytes(query.Get("ask"));
-  const QueryKind kind = kindOf(ask);
-  return {toAddress(query.Get("device")), kind, std::move(ask), toUint32(query.Get("lane"))};
+  std::string command = toBytes(query.Get("command"));
+  const QueryKind kind = kindOf(command);
+  return {toAddress(query.Get("device")), kind, std::move(command), toUint32(query.Get("lane"))};
 }
 
 Napi::Value planQueriesJs(const Napi::CallbackInfo& info) {
-  const auto plan = std::make_shared<const QueryPlan>(fromArray(info[0], toQuery));
+  const auto plan = std::make_shared<const QueryPlan>(fromArray(info[0], toQuery), fromArray(info[1], toBytes));
   return toHandle(info.Env(), plan, plan->queries.size() * 2 * sizeof(Query));
+}
+
+threads::Delivery deliveryOf(const QueryReplies& replies) {
+  std::vector<int32_t> failures;
+  std::string texts;
+  for (size_t index = 0; index < replies.outcomes.size(); index++) {
+    const int32_t outcome = replies.outcomes[index];
+    if (outcome == kOk) {
+      texts += replies.texts[index];
+    } else {
+      failures.insert(failures.end(), {static_cast<int32_t>(index), outcome});
+    }
+    texts += '\0';
+  }
+  return [failures = std::move(failures), texts = std::move(texts)](Napi::Env env, Napi::Value) -> Napi::Value {
+    auto result = Napi::Object::New(env);
+    if (!failures.empty()) result["failures"] = toTypedArray(env, failures);
+    result["texts"] = fromBytes(env, texts);
+    return result;
+  };
 }
 
 Napi::Value runQueriesJs(const Napi::CallbackInfo& info) {
   const auto plan = fromHandle<QueryPlan>(info[0]);
+  const auto replies = std::make_shared<QueryReplies>(plan->queries.size());
   const std::chrono::milliseconds timeout(toUint32(info[1]));
-  return threads::promise(info.Env(), info.Env().Undefined(), [plan, timeout]() -> threads::Delivery {
-    const auto replies = runQueries(plan, timeout);
-    std::vector<int32_t> outcomes(replies->outcomes.begin(), replies->outcomes.end());
-    std::string texts;
-    for (size_t index = 0; index < outcomes.size(); index++) {
-      if (outcomes[index] == kRead) texts += replies->texts[index];
-      texts += '\0';
-    }
-    return [outcomes = std::move(outcomes), texts = std::move(texts)](Napi::Env env, Napi::Value) -> Napi::Value {
-      auto result = Napi::Object::New(env);
-      result["outcomes"] = toTypedArray(env, outcomes);
-      result["texts"] = fromBytes(env, texts);
-      return result;
-    };
+  return threads::promiseFrom(info.Env(), info.Env().Undefined(), [&](threads::Settle settle) {
+    runQueries(plan, replies, timeout, settleWith(std::move(settle), [replies] { return deliveryOf(*replies); }));
   });
 }
 
@@ -139,10 +173,6 @@ Napi::Value nextEventJs(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value eventEpochJs(const Napi::CallbackInfo& info) { return Napi::Number::New(info.Env(), eventEpoch()); }
-
-Napi::Value parseStatusJs(const Napi::CallbackInfo& info) {
-  return parseStatus(info.Env(), toBytes(info[0]), toBytes(info[1]));
-}
 
 Napi::Value isWriteLockedJs(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(), isWriteLocked(toUtf8(info[0])));
@@ -166,11 +196,11 @@ Napi::Object bindings(Napi::Env env) {
   exports["listDevices"] = Napi::Function::New<listDevicesJs>(env);
   exports["planStats"] = Napi::Function::New<planStatsJs>(env);
   exports["readStats"] = Napi::Function::New<readStatsJs>(env);
+  exports["addIncreases"] = Napi::Function::New<addIncreasesJs>(env);
   exports["planQueries"] = Napi::Function::New<planQueriesJs>(env);
   exports["runQueries"] = Napi::Function::New<runQueriesJs>(env);
   exports["nextEvent"] = Napi::Function::New<nextEventJs>(env);
   exports["eventEpoch"] = Napi::Function::New<eventEpochJs>(env);
-  exports["parseStatus"] = Napi::Function::New<parseStatusJs>(env);
   exports["isWriteLocked"] = Napi::Function::New<isWriteLockedJs>(env);
   exports["connectAbstract"] = Napi::Function::New<connectAbstractJs>(env);
   exports["withoutKey"] = Napi::Function::New<withoutKeyJs>(env);

@@ -35,14 +35,6 @@ bool driverIsLoaded() {
   return false;
 }
 
-int control() {
-  static std::mutex mutex;
-  static FileDescriptor fd;
-  const std::lock_guard lock(mutex);
-  if (!fd) fd = openControl();
-  return fd.get();
-}
-
 dm_ioctl& call(unsigned long command, uint32_t flags, std::vector<uint64_t>& buffer) {
   auto& header = *reinterpret_cast<dm_ioctl*>(buffer.data());
   header.version[0] = DM_VERSION_MAJOR;
@@ -112,7 +104,7 @@ void discardLog(int, const char*, int, int, const char*, ...) {}
 }  // namespace
 
 FileDescriptor openControl() {
-  // Opening the node would load the driver, and libdevmapper remembers a failure for good. So look first.
+  // Check first, because opening the node would load the driver, and libdevmapper never retries after a failure.
   if (!driverIsLoaded()) fail(ENODEV, "the kernel has no device-mapper");
   const std::string path = std::string(dm_dir()) + "/" DM_CONTROL_NODE;
   FileDescriptor fd(open(path.c_str(), O_RDWR | O_CLOEXEC));
@@ -123,8 +115,16 @@ FileDescriptor openControl() {
   return fd;
 }
 
-// This one call goes around libdevmapper. The library has one buffer size for all of its calls, and only ever raises
-// it: after it has listed N devices, each call clears and copies O(N) bytes, and reading them all takes O(N^2).
+int control() {
+  static std::mutex mutex;
+  static FileDescriptor fd;
+  const std::lock_guard lock(mutex);
+  if (!fd) fd = openControl();
+  return fd.get();
+}
+
+// Bypasses libdevmapper, whose one buffer size only grows: after it has listed N devices, each of its calls clears and
+// copies O(N) bytes, so reading them all would take O(N^2).
 std::string listDevices() {
   static std::atomic<size_t> words{2048};
   while (true) {
@@ -139,12 +139,7 @@ std::string listDevices() {
   }
 }
 
-void silenceLibrary() {
-  static std::once_flag once;
-  std::call_once(once, [] { dm_log_with_errno_init(discardLog); });
-}
-
-// Once the control node is open and the version checked, tasks that only ask share nothing but the buffer size.
+// Once the control node is open and the version is checked, read-only tasks share no state but the buffer size.
 void prepareLibrary() {
   static std::mutex mutex;
   static bool prepared = false;
@@ -152,8 +147,9 @@ void prepareLibrary() {
   if (prepared) return;
   std::vector<uint64_t> buffer(sizeof(dm_ioctl) / sizeof(uint64_t));
   call(DM_VERSION, 0, buffer);
-  silenceLibrary();
-  // In the other modes, one name with an odd byte makes the library fail the call.
+  // libdevmapper would print each failure, and the agent already reports them.
+  dm_log_with_errno_init(discardLog);
+  // With name mangling on, one device name with an unusual byte makes the library fail the whole call.
   dm_set_name_mangling_mode(DM_STRING_MANGLING_NONE);
   char version[64];
   if (!dm_driver_version(version, sizeof version)) fail(EPROTO, "libdevmapper cannot talk to this kernel");

@@ -2,12 +2,18 @@
 
 #include <poll.h>
 
+#include <atomic>
 #include <cerrno>
 #include <optional>
 
 #include "dm/control.h"
 
 namespace dm {
+namespace {
+
+std::atomic<bool> isDeviceGone{false};
+
+}  // namespace
 
 // The kernel notes the present event count in each newly opened control node.
 EventWatch::EventWatch() : control_(openControl()) {}
@@ -18,16 +24,18 @@ void EventWatch::wait() const {
   }
 }
 
-// A kernel too old to be polled always says yes, which is the safe answer.
+// A kernel that cannot poll the control node always reports an event, which only costs an extra listing.
 bool EventWatch::hasFired() const {
   pollfd watched{control_.get(), POLLIN, 0};
   return poll(&watched, 1, 0) != 0;
 }
 
+void noteDeviceGone() { isDeviceGone = true; }
+
 uint32_t eventEpoch() {
   static std::optional<EventWatch> watch;
   static uint32_t epoch = 0;
-  if (!watch || watch->hasFired()) {
+  if (isDeviceGone.exchange(false) || !watch || watch->hasFired()) {
     epoch++;
     watch.emplace();
   }

@@ -6,7 +6,7 @@
 
 namespace dm {
 
-// Notices any device being loaded, renamed or removed, or raising an event, from the moment that it is made.
+// Detects any table load, rename, removal or device event after its construction.
 class EventWatch {
  public:
   // Throws as openControl() does.
@@ -19,7 +19,10 @@ class EventWatch {
   FileDescriptor control_;
 };
 
-// A number that differs from the last one if there has been an event since. For one thread only.
+// Call from any thread on ENXIO, because a deferred removal raises no event.
+void noteDeviceGone();
+
+// Returns a number that changes after each device event. Not thread-safe.
 uint32_t eventEpoch();
 
 }  // namespace dm

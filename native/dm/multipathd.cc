@@ -14,7 +14,7 @@ namespace dm {
 
 bool isWriteLocked(const std::string& path) {
   const FileDescriptor file(open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
-  // Only a write lock stands in the way of a read lock, and only a user who may write the file can hold one.
+  // Testing for a read lock finds only write locks, which a user without write access to the file cannot fake.
   struct flock lock {};
   lock.l_type = F_RDLCK;
   lock.l_whence = SEEK_SET;

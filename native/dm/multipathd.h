@@ -4,7 +4,7 @@
 
 #include <string>
 
-// What Node lacks for talking to multipathd. Neither call waits.
+// The system calls that talking to multipathd needs and Node lacks. Neither blocks.
 namespace dm {
 
 // Whether some process holds a write lock on the file. It takes no lock itself.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "dm/task.h"
+#include "threads/lanes.h"
 
 namespace dm {
 
@@ -17,14 +18,15 @@ struct Query {
   QueryKind kind;
   // The message, or the file's path.
   std::string text;
-  // Queries that would hang together share a lane.
+  // Queries that would block for the same reason share a lane, and so one thread.
   uint32_t lane;
 };
 
 struct QueryPlan {
-  explicit QueryPlan(std::vector<Query> all);
+  QueryPlan(std::vector<Query> all, std::vector<std::string> typesWithoutKeys);
 
   std::vector<Query> queries;
+  std::vector<std::string> keylessTypes;
   std::vector<uint32_t> laneKeys;
   // For each lane, the indexes of its queries.
   std::vector<std::vector<size_t>> lanes;
@@ -33,12 +35,13 @@ struct QueryPlan {
 struct QueryReplies {
   explicit QueryReplies(size_t count);
 
-  // kRead, kLate or an errno. While it is kLate, a thread may still write the text.
+  // kOk, kTimedOut or an errno. While it is kTimedOut, a thread may still write the text.
   std::vector<std::atomic<int32_t>> outcomes;
   std::vector<std::string> texts;
 };
 
-std::shared_ptr<const QueryReplies> runQueries(std::shared_ptr<const QueryPlan> plan,
-                                               std::chrono::milliseconds timeout);
+// Returns at once. `replies` is filled in by the time that `onEnd` is called.
+void runQueries(const std::shared_ptr<const QueryPlan>& plan, const std::shared_ptr<QueryReplies>& replies,
+                std::chrono::milliseconds timeout, threads::Lanes::OnEnd onEnd);
 
 }  // namespace dm

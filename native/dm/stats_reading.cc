@@ -4,50 +4,50 @@
 #include <cerrno>
 #include <cstdio>
 
-#include "dm/control.h"
-#include "threads/lanes.h"
+#include "dm/direct_ioctl.h"
 
 namespace dm {
 namespace {
 
-// A reply that outgrows libdevmapper's first buffer of 16 KiB makes every later call slower.
+// Large regions are read in pages, because the kernel holds the device's statistics lock while it prints.
 constexpr size_t kReplyBytes = 16000;
 constexpr size_t kLongestNumber = 21;
 constexpr size_t kExcerptBytes = 200;
 
-int32_t readRegion(Task& task, const DeviceAddress& device, const RegionPlan& region, uint64_t* values,
-                   std::string& text, const std::atomic<bool>& late) {
+int32_t readRegion(DirectIoctl& call, const DeviceAddress& device, const RegionPlan& region, uint64_t* values,
+                   std::string& text, const std::atomic<bool>& timedOut) {
   const AreaLines& all = region.lines;
-  const size_t perPage = std::max<size_t>(1, kReplyBytes / (kLongestNumber * (2 + all.width())));
+  const size_t lineBytes = kLongestNumber * (2 + all.width());
+  const size_t perPage = std::max<size_t>(1, kReplyBytes / lineBytes);
   for (size_t first = 0; first < all.areas; first += perPage) {
-    if (late) return kLate;
+    if (timedOut) return kTimedOut;
     const AreaLines page{all.start + first * all.step, all.step, std::min(perPage, all.areas - first), all.bins};
     std::string message = "@stats_print " + std::to_string(region.id);
     if (all.areas > perPage) message += ' ' + std::to_string(first) + ' ' + std::to_string(page.areas);
-    if (const int error = task.send(device, message.c_str())) return error;
-    if (!parseAreaLines(task.reply(), page, values + first * all.width())) {
-      text = task.reply().substr(0, kExcerptBytes);
-      return kNotUnderstood;
+    if (const int error = call.send(device, message, page.areas * lineBytes)) return error;
+    if (!parseAreaLines(call.reply(), page, values + first * all.width())) {
+      text = call.reply().substr(0, kExcerptBytes);
+      return kParseError;
     }
   }
-  return kRead;
+  return kOk;
 }
 
-// The list comes last, to prove that the numbers belong to the regions of the plan. Region ids are reused, and a
+// The region list is read last, to confirm that the counters belong to the planned regions: ids are reused, and a
 // printed line does not say whether its times are in milliseconds or nanoseconds.
-int32_t readDevice(Task& task, const DevicePlan& device, uint64_t* values, std::string& text,
-                   const std::atomic<bool>& late) {
-  int32_t outcome = kRead;
+int32_t readDevice(DirectIoctl& call, const DevicePlan& device, uint64_t* values, std::string& text,
+                   const std::atomic<bool>& timedOut) {
+  int32_t outcome = kOk;
   for (const RegionPlan& region : device.regions) {
-    outcome = readRegion(task, device.address, region, values, text, late);
-    if (outcome == kLate) return outcome;
-    if (outcome != kRead) break;
+    outcome = readRegion(call, device.address, region, values, text, timedOut);
+    if (outcome == kTimedOut) return outcome;
+    if (outcome != kOk) break;
     values += region.lines.areas * region.lines.width();
   }
-  if (const int error = task.send(device.address, "@stats_list")) return error;
-  // ENOENT under an equal list: the region was deleted and made again in between.
-  if (task.reply() == device.regionList && outcome != ENOENT) return outcome;
-  text = task.reply();
+  if (const int error = call.send(device.address, "@stats_list", device.regionList.size())) return error;
+  // ENOENT with an unchanged list means that the region was deleted and recreated in between.
+  if (call.reply() == device.regionList && outcome != ENOENT) return outcome;
+  text = call.reply();
   return kRegionsChanged;
 }
 
@@ -66,27 +66,25 @@ StatsReading::StatsReading(std::shared_ptr<const StatsPlan> statsPlan)
       outcomes(plan->devices.size()),
       values(new uint64_t[plan->length]),
       texts(plan->devices.size()) {
-  for (auto& outcome : outcomes) outcome.store(kLate, std::memory_order_relaxed);
+  for (auto& outcome : outcomes) outcome.store(kTimedOut, std::memory_order_relaxed);
 }
 
-std::shared_ptr<const StatsReading> readStats(std::shared_ptr<const StatsPlan> plan,
-                                              std::chrono::milliseconds timeout) {
+void readStats(const std::shared_ptr<StatsReading>& reading, std::chrono::milliseconds timeout,
+               threads::Lanes::OnEnd onEnd) {
   static threads::Lanes& lanes = *new threads::Lanes;
-  prepareLibrary();
-  const auto reading = std::make_shared<StatsReading>(plan);
+  const auto& plan = reading->plan;
   std::vector<uint32_t> keys;
   keys.reserve(plan->devices.size());
   for (const DevicePlan& device : plan->devices) keys.push_back(device.address.minor);
 
   const auto newWorker = [reading]() -> threads::Lanes::Worker {
-    return [reading, task = std::make_shared<Task>(DM_DEVICE_TARGET_MSG)](size_t index, const auto& late) {
+    return [reading, call = DirectIoctl()](size_t index, const auto& timedOut) mutable {
       const DevicePlan& device = reading->plan->devices[index];
       reading->outcomes[index] =
-          readDevice(*task, device, reading->values.get() + device.offset, reading->texts[index], late);
+          readDevice(call, device, reading->values.get() + device.offset, reading->texts[index], timedOut);
     };
   };
-  lanes.run(std::move(keys), plan->devices.size(), newWorker, timeout);
-  return reading;
+  lanes.start(std::move(keys), plan->devices.size(), newWorker, timeout, std::move(onEnd));
 }
 
 }  // namespace dm

@@ -8,6 +8,7 @@
 
 #include "dm/area_lines.h"
 #include "dm/task.h"
+#include "threads/lanes.h"
 
 namespace dm {
 
@@ -37,13 +38,15 @@ struct StatsReading {
   explicit StatsReading(std::shared_ptr<const StatsPlan> statsPlan);
 
   const std::shared_ptr<const StatsPlan> plan;
-  // While a device's outcome is kLate, a thread may still write its values and its text.
+  // While a device's outcome is kTimedOut, a thread may still write its values and its text.
   std::vector<std::atomic<int32_t>> outcomes;
   const std::unique_ptr<uint64_t[]> values;
-  // The new region list, or the start of the reply that was not understood.
+  // The new region list, or the start of the reply that could not be parsed.
   std::vector<std::string> texts;
 };
 
-std::shared_ptr<const StatsReading> readStats(std::shared_ptr<const StatsPlan> plan, std::chrono::milliseconds timeout);
+// Returns at once. `reading` is filled in by the time that `onEnd` is called.
+void readStats(const std::shared_ptr<StatsReading>& reading, std::chrono::milliseconds timeout,
+               threads::Lanes::OnEnd onEnd);
 
 }  // namespace dm

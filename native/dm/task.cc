@@ -2,6 +2,8 @@
 
 #include <cerrno>
 
+#include "dm/events.h"
+
 namespace dm {
 
 Task::Task(int type) : task_(dm_task_create(type), dm_task_destroy) {
@@ -16,6 +18,7 @@ int Task::run(const DeviceAddress& device) {
   dm_task_set_major_minor(get(), static_cast<int>(device.major), static_cast<int>(device.minor), 0);
   if (!dm_task_run(get())) {
     const int code = dm_task_get_errno(get());
+    if (code == ENXIO) noteDeviceGone();
     return code != 0 ? code : EIO;
   }
   return device.name == dm_task_get_name(get()) ? 0 : ENXIO;

@@ -9,7 +9,7 @@
 
 namespace dm {
 
-// A device is called by number and checked by name, so that a reused number never answers for another device.
+// A device is addressed by number and its name is checked in the reply, because numbers are reused.
 struct DeviceAddress {
   uint32_t major;
   uint32_t minor;
@@ -17,9 +17,9 @@ struct DeviceAddress {
 };
 
 // A device's outcome is one of these, or an errno.
-enum Outcome : int32_t { kRead = 0, kLate = -1, kRegionsChanged = -2, kNotUnderstood = -3 };
+enum Outcome : int32_t { kOk = 0, kTimedOut = -1, kRegionsChanged = -2, kParseError = -3 };
 
-// One libdevmapper task, which can be run again for any device.
+// Owns one libdevmapper task.
 class Task {
  public:
   explicit Task(int type);

@@ -5,20 +5,21 @@
 
 #include "js_values.h"
 #include "pmapi/context.h"
+#include "pmapi/exit_timer.h"
 #include "pmapi/pcp.h"
 
 namespace pmapi {
 namespace {
 
-void throwUnless(bool succeeded, char* complaint) {
-  if (!succeeded) throw std::runtime_error(complaint != nullptr ? owned(complaint).get() : "not a valid time");
+void throwUnless(bool succeeded, char* message) {
+  if (!succeeded) throw std::runtime_error(message != nullptr ? owned(message).get() : "not a valid time");
 }
 
 Napi::Value parseInterval(const Napi::CallbackInfo& info) {
   timespec interval;
-  char* complaint = nullptr;
-  const int status = pmParseHighResInterval(toUtf8(info[0]).c_str(), &interval, &complaint);
-  throwUnless(status >= 0, complaint);
+  char* message = nullptr;
+  const int status = pmParseHighResInterval(toUtf8(info[0]).c_str(), &interval, &message);
+  throwUnless(status >= 0, message);
   return Napi::Number::New(info.Env(), static_cast<double>(toMicros(interval)));
 }
 
@@ -30,12 +31,12 @@ Napi::Value parseWindow(const Napi::CallbackInfo& info) {
   const timespec last =
       info[2].IsNumber() ? toTimespec(info[2].As<Napi::Number>().Int64Value()) : timespec{PM_MAX_TIME_T, 0};
   timespec start, finish, origin;
-  char* complaint = nullptr;
+  char* message = nullptr;
   const int status = pmParseHighResTimeWindow(option(0), option(1), option(2), option(3), &first, &last, &start,
-                                              &finish, &origin, &complaint);
-  throwUnless(status >= 0, complaint);
+                                              &finish, &origin, &message);
+  throwUnless(status >= 0, message);
   // 0 is a warning that the window is too short to be aligned.
-  if (status == 0) owned(complaint);
+  if (status == 0) owned(message);
   const auto micros = [](const timespec& time) { return double(time.tv_sec) * 1e6 + double(time.tv_nsec / 1000); };
   return toTypedArray<double>(info.Env(), {micros(origin), micros(finish)});
 }
@@ -49,6 +50,12 @@ Napi::Value zoneOffset(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), static_cast<double>(timegm(&local) - time));
 }
 
+void setExitTimer(const Napi::CallbackInfo& info) {
+  exitAfter(std::chrono::milliseconds(toUint32(info[0])), toUtf8(info[1]), toInt32(info[2]));
+}
+
+void clearExitTimer(const Napi::CallbackInfo&) { cancelExit(); }
+
 }  // namespace
 
 Napi::Object bindings(Napi::Env env) {
@@ -58,6 +65,8 @@ Napi::Object bindings(Napi::Env env) {
   exports["parseWindow"] = Napi::Function::New<parseWindow>(env);
   exports["useZone"] = Napi::Function::New<useZone>(env);
   exports["zoneOffset"] = Napi::Function::New<zoneOffset>(env);
+  exports["setExitTimer"] = Napi::Function::New<setExitTimer>(env);
+  exports["clearExitTimer"] = Napi::Function::New<clearExitTimer>(env);
   return exports;
 }
 

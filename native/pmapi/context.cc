@@ -1,12 +1,13 @@
 #include "pmapi/context.h"
 
 #include "js_values.h"
+#include "pmapi/record_reader.h"
 #include "pmapi/sampler.h"
 
 namespace pmapi {
 namespace {
 
-constexpr size_t kBlockValues = 16384;
+constexpr size_t kBlockValues = 32768;
 
 class Context : public Napi::ObjectWrap<Context> {
  public:
@@ -24,18 +25,39 @@ class Context : public Napi::ObjectWrap<Context> {
     return Napi::String::New(info.Env(), pmGetContextHostName_r(use(), name, sizeof name));
   }
 
-  Napi::Value bounds(const Napi::CallbackInfo& info) {
+  Napi::Value label(const Napi::CallbackInfo& info) {
     use();
     ArchiveLabel label;
-    timespec end;
     check(pmGetHighResArchiveLabel(&label));
+    auto result = Napi::Object::New(info.Env());
+    result["start"] = static_cast<double>(toMicros(label.start));
+    result["zone"] = std::string(label.timezone);
+    return result;
+  }
+
+  Napi::Value end(const Napi::CallbackInfo& info) {
+    use();
+    timespec end;
     check(pmGetHighResArchiveEnd(&end));
-    return toTypedArray<double>(info.Env(), {double(toMicros(label.start)), double(toMicros(end))});
+    return Napi::Number::New(info.Env(), static_cast<double>(toMicros(end)));
   }
 
   void useOwnZone(const Napi::CallbackInfo&) {
     use();
     check(pmNewContextZone());
+  }
+
+  Napi::Value catalog(const Napi::CallbackInfo& info) {
+    use();
+    std::vector<std::string> names;
+    const auto add = [](const char* name, void* list) { static_cast<decltype(names)*>(list)->emplace_back(name); };
+    check(pmTraversePMNS_r("", add, &names));
+    std::string lines;
+    for (const std::string& name : names) {
+      pmDesc descriptor;
+      if (lookUp(name, descriptor) >= 0) lines += name + ' ' + std::to_string(descriptor.indom) + '\n';
+    }
+    return Napi::String::New(info.Env(), lines);
   }
 
   Napi::Value has(const Napi::CallbackInfo& info) {
@@ -67,14 +89,16 @@ class Context : public Napi::ObjectWrap<Context> {
       check(lookUp(toUtf8(name), descriptor));
       return descriptor;
     };
-    sampler_.emplace(fromArray(info[0], describe), isArchive_);
+    sampler_.emplace(fromArray(info[0], describe), isArchive_,
+                     info[2].IsArray() ? std::optional(fromArray(info[2], toTime)) : std::nullopt);
     hasRow_ = false;
     failure_.clear();
     namedGeneration_.reset();
-    if (isArchive_) sampler_->seek(info[1].As<Napi::Number>().Int64Value(), info[2].As<Napi::Number>().Int64Value());
+    if (info[3].IsArray()) sampler_->readFrom(fromArray(info[3], toUtf8));
+    seek(info[1]);
   }
 
-  // Many rows cross at once, because a call for each would cost more than libpcp's own work.
+  // Returns many rows at once, because one JavaScript call for each row would cost more than libpcp's own work.
   Napi::Value read(const Napi::CallbackInfo& info) {
     use();
     Sampler& sampler = sampler_.value();
@@ -84,24 +108,58 @@ class Context : public Napi::ObjectWrap<Context> {
     const uint32_t generation = sampler.generation();
     if (namedGeneration_ != generation) block["names"] = names(info.Env());
     namedGeneration_ = generation;
-    block["errors"] = toArray(info.Env(), sampler.row().errors, [](Napi::Env env, int code) {
+    block["errors"] = toArray(info.Env(), sampler.row().counts, [](Napi::Env env, int code) {
       char message[PM_MAXERRMSGLEN];
-      return code < 0 ? Napi::String::New(env, pmErrStr_r(code, message, sizeof message)) : env.Undefined();
+      if (code >= 0 || code == kNotRecorded) return env.Undefined();
+      return Napi::Value(Napi::String::New(env, pmErrStr_r(code, message, sizeof message)));
     });
 
-    const size_t most = toUint32(info[0]);
-    std::vector<double> times, values;
+    const size_t most = toUint32(info[0]), width = sampler.width();
+    const size_t room = std::min(most, kBlockValues / std::max<size_t>(width, 1) + 1) * width;
+    // Unlike an ArrayBuffer, a Buffer is not first filled with zeros.
+    auto values = Napi::Buffer<double>::New(info.Env(), room);
+    size_t filled = 0;
+    std::vector<double> times;
+    std::vector<uint8_t> kinds;
+    std::vector<int32_t> counts;
     do {
-      times.push_back(static_cast<double>(sampler.row().time));
-      values.insert(values.end(), sampler.row().values.begin(), sampler.row().values.end());
-      hasRow_ = times.size() < most && values.size() < kBlockValues && advanceOrRemember();
+      const Row& row = sampler.row();
+      times.push_back(static_cast<double>(row.time));
+      kinds.push_back(static_cast<uint8_t>(row.kind));
+      if (row.kind == RecordKind::kChosen) {
+        counts.insert(counts.end(), row.counts.begin(), row.counts.end());
+        std::copy_n(row.values.begin(), width, values.Data() + filled);
+        filled += width;
+      }
+      hasRow_ = times.size() < most && filled + width <= room && advanceDeferringError();
     } while (hasRow_ && sampler.generation() == generation);
     block["times"] = toTypedArray(info.Env(), times);
-    block["values"] = toTypedArray(info.Env(), values);
+    block["kinds"] = toTypedArray(info.Env(), kinds);
+    block["counts"] = toTypedArray(info.Env(), counts);
+    block["values"] = Napi::Float64Array::New(info.Env(), filled, values.ArrayBuffer(), values.ByteOffset());
     return block;
   }
 
+  Napi::Value selectRecords(const Napi::CallbackInfo& info) {
+    use();
+    records_.emplace(fromArray(info[0], toUtf8), isArchive_);
+    seek(info[1]);
+    return records_->faults(info.Env());
+  }
+
+  Napi::Value readRecord(const Napi::CallbackInfo& info) {
+    use();
+    return records_.value().next(info.Env());
+  }
+
  private:
+  static Micros toTime(Napi::Value time) { return time.As<Napi::Number>().Int64Value(); }
+
+  void seek(Napi::Value time) const {
+    const timespec start = toTimespec(toTime(time)), noStep{};
+    if (isArchive_) check(pmSetModeHighRes(PM_MODE_FORW, &start, &noStep));
+  }
+
   static int lookUp(const std::string& name, pmDesc& descriptor) {
     const char* text = name.c_str();
     pmID pmid;
@@ -110,7 +168,7 @@ class Context : public Napi::ObjectWrap<Context> {
   }
 
   // The rows before a damaged record are still good, so its error waits for the next call.
-  bool advanceOrRemember() {
+  bool advanceDeferringError() {
     try {
       return sampler_->advance();
     } catch (const std::runtime_error& error) {
@@ -121,10 +179,9 @@ class Context : public Napi::ObjectWrap<Context> {
 
   Napi::Array names(Napi::Env env) const {
     std::map<pmInDom, Napi::Array> lists;
-    for (const auto& [indom, instances] : sampler_->layout()) {
-      lists[indom] = toArray(env, instances, [](Napi::Env each, const auto& instance) {
-        return Napi::String::New(each, instance.second);
-      });
+    for (const auto& [id, indom] : sampler_->indoms()) {
+      lists[id] =
+          toArray(env, indom.names(), [](Napi::Env each, const auto& name) { return Napi::String::New(each, name); });
     }
     return toArray(env, sampler_->metrics(), [&](Napi::Env, const pmDesc& metric) { return lists.at(metric.indom); });
   }
@@ -142,6 +199,7 @@ class Context : public Napi::ObjectWrap<Context> {
   const bool isArchive_;
   int handle_;
   std::optional<Sampler> sampler_;
+  std::optional<RecordReader> records_;
   std::optional<uint32_t> namedGeneration_;
   // Whether the sampler holds a row that no block has taken.
   bool hasRow_ = false;
@@ -155,12 +213,16 @@ Napi::Function contextClass(Napi::Env env) {
                               {
                                   Context::InstanceMethod<&Context::close>("close"),
                                   Context::InstanceMethod<&Context::hostname>("hostname"),
-                                  Context::InstanceMethod<&Context::bounds>("bounds"),
+                                  Context::InstanceMethod<&Context::label>("label"),
+                                  Context::InstanceMethod<&Context::end>("end"),
+                                  Context::InstanceMethod<&Context::catalog>("catalog"),
                                   Context::InstanceMethod<&Context::useOwnZone>("useOwnZone"),
                                   Context::InstanceMethod<&Context::has>("has"),
                                   Context::InstanceMethod<&Context::instanceLabels>("instanceLabels"),
                                   Context::InstanceMethod<&Context::select>("select"),
                                   Context::InstanceMethod<&Context::read>("read"),
+                                  Context::InstanceMethod<&Context::selectRecords>("selectRecords"),
+                                  Context::InstanceMethod<&Context::readRecord>("readRecord"),
                               });
 }
 

@@ -1,104 +1,100 @@
 #include "pmapi/sampler.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace pmapi {
 namespace {
 
-Instances instancesOf(pmInDom indom) {
-  if (indom == PM_INDOM_NULL) return {{PM_IN_NULL, ""}};
-  int* numbers = nullptr;
-  char** names = nullptr;
-  // An indom that cannot be listed has no named instance, and so no values.
-  const int count = pmGetInDom(indom, &numbers, &names);
-  if (count <= 0) return {};
-  const auto ownedNumbers = owned(numbers);
-  const auto ownedNames = owned(names);
-  Instances instances;
-  instances.reserve(count);
-  for (int index = 0; index < count; index++) instances.emplace_back(numbers[index], names[index]);
-  std::sort(instances.begin(), instances.end());
-  return instances;
-}
+pmID pmidOf(const pmValueSet& set) { return set.pmid; }
+pmID pmidOf(const StoredSet& set) { return set.pmid(); }
+int32_t countOf(const pmValueSet& set) { return set.numval; }
+int32_t countOf(const StoredSet& set) { return set.count(); }
 
 }  // namespace
 
-Sampler::Sampler(std::vector<pmDesc> metrics, bool isArchive) : metrics_(std::move(metrics)), isArchive_(isArchive) {
-  for (const pmDesc& metric : metrics_) pmids_.push_back(metric.pmid);
-}
-
-void Sampler::seek(Micros time, Micros step) {
-  const timespec when = toTimespec(time), delta = toTimespec(step);
-  check(pmSetModeHighRes(step > 0 ? PM_MODE_INTERP : PM_MODE_FORW, &when, &delta));
-  step_ = step;
-}
-
-Layout Sampler::currentLayout() const {
-  Layout layout;
+Sampler::Sampler(std::vector<pmDesc> metrics, bool isArchive, std::optional<std::vector<Micros>> changes)
+    : metrics_(std::move(metrics)), isArchive_(isArchive), changes_(std::move(changes)) {
   for (const pmDesc& metric : metrics_) {
-    if (layout.count(metric.indom) == 0) layout[metric.indom] = instancesOf(metric.indom);
+    pmids_.push_back(metric.pmid);
+    indoms_.try_emplace(metric.indom, metric.indom);
   }
-  return layout;
+  resizeRow();
 }
 
-void Sampler::updateLayout() {
-  Layout layout = currentLayout();
-  if (layout == layout_) return;
-  // An interpolating context is already one step on, where a number may belong to another device.
-  if (isArchive_ && step_ > 0) {
-    seek(row_.time, step_);
-    layout = currentLayout();
-    seek(row_.time + step_, step_);
-    if (layout == layout_) return;
-  }
-  layout_ = std::move(layout);
+bool Sampler::mayHaveChanged() {
+  const Micros time = row_.time;
+  if (!changes_) return true;
+  if (time >= validity_.first && time < validity_.second) return false;
+  // Row times are truncated to microseconds, so a change in the same microsecond must be checked again at the next row.
+  const auto next = std::lower_bound(changes_->begin(), changes_->end(), time);
+  validity_ = {time, next == changes_->end() ? INT64_MAX : *next};
+  return true;
+}
+
+void Sampler::updateIndoms() {
+  if (!mayHaveChanged()) return;
+  // libpcp lists the instances of the time that its context has reached.
+  const timespec noStep{};
+  if (volumes_) check(pmSetModeHighRes(PM_MODE_FORW, &volumes_->time(), &noStep));
+  bool hasChanged = false;
+  for (auto& [id, indom] : indoms_) hasChanged |= indom.refresh();
+  if (!hasChanged) return;
   generation_++;
+  resizeRow();
 }
 
-void Sampler::addValues(const pmDesc& metric, const pmValueSet* set) {
-  const Instances& instances = layout_.at(metric.indom);
-  const size_t first = row_.values.size();
-  row_.values.resize(first + instances.size(), NAN);
-  row_.errors.push_back(set != nullptr ? std::min(0, set->numval) : 0);
-  for (int index = 0; set != nullptr && index < set->numval; index++) {
-    const pmValue* value = static_cast<const pmValue*>(set->vlist) + index;
-    const int number = metric.indom == PM_INDOM_NULL ? PM_IN_NULL : value->inst;
-    const auto found = std::lower_bound(instances.begin(), instances.end(), number,
-                                        [](const auto& instance, int wanted) { return instance.first < wanted; });
-    pmAtomValue atom;
-    if (found == instances.end() || found->first != number) continue;
-    if (pmExtractValue(set->valfmt, value, metric.type, &atom, PM_TYPE_DOUBLE) < 0) continue;
-    row_.values[first + (found - instances.begin())] = atom.d;
+void Sampler::resizeRow() {
+  size_t width = 0;
+  for (const pmDesc& metric : metrics_) width += indoms_.at(metric.indom).names().size();
+  row_.values.resize(width);
+}
+
+template <typename Set>
+void Sampler::fillRow(const timespec& time, const std::vector<const Set*>& sets) {
+  row_.time = toMicros(time);
+  row_.kind = sets.empty() ? RecordKind::kMark : RecordKind::kOthers;
+  row_.counts.clear();
+  std::vector<const Set*> chosen;
+  chosen.reserve(pmids_.size());
+  for (const pmID pmid : pmids_) {
+    const auto found = std::find_if(sets.begin(), sets.end(), [pmid](const Set* set) { return pmidOf(*set) == pmid; });
+    chosen.push_back(found != sets.end() ? *found : nullptr);
+    row_.counts.push_back(chosen.back() ? countOf(**found) : kNotRecorded);
+    if (chosen.back()) row_.kind = RecordKind::kChosen;
+  }
+  if (row_.kind != RecordKind::kChosen) return;
+
+  updateIndoms();
+  double* values = row_.values.data();
+  for (size_t index = 0; index < metrics_.size(); index++) {
+    Indom& indom = indoms_.at(metrics_[index].indom);
+    indom.extract(chosen[index], metrics_[index].type, values);
+    values += indom.names().size();
   }
 }
 
-bool Sampler::advance() {
-  // pmFetch passes over the mark of a gap, so an archive's own records are read whole.
-  const bool readsRecords = isArchive_ && step_ == 0;
-  for (;;) {
-    pmHighResResult* fetched = nullptr;
-    const int status = readsRecords ? pmFetchHighResArchive(&fetched)
-                                    : pmFetchHighRes(static_cast<int>(pmids_.size()), pmids_.data(), &fetched);
-    if (status == PM_ERR_EOL) return false;
-    check(status);
-    const std::unique_ptr<pmHighResResult, void (*)(pmHighResResult*)> result(fetched, freeResult);
-    pmValueSet **first = result->vset, **last = first + result->numpmid;
-    const auto isWanted = [this](const pmValueSet* set) {
-      return set->numval > 0 && std::count(pmids_.begin(), pmids_.end(), set->pmid) > 0;
-    };
-    // A mark has no value sets.
-    if (readsRecords && first != last && std::none_of(first, last, isWanted)) continue;
-    row_.time = toMicros(result->timestamp);
-    row_.values.clear();
-    row_.errors.clear();
-    updateLayout();
-    for (const pmDesc& metric : metrics_) {
-      const auto found = std::find_if(first, last, [&](const pmValueSet* set) { return set->pmid == metric.pmid; });
-      addValues(metric, found != last ? *found : nullptr);
-    }
-    return true;
-  }
+bool Sampler::advance() { return volumes_ ? advanceInVolumes() : fetch(); }
+
+bool Sampler::advanceInVolumes() {
+  if (!volumes_->advance()) return false;
+  std::vector<const StoredSet*> sets;
+  sets.reserve(volumes_->sets().size());
+  for (const StoredSet& set : volumes_->sets()) sets.push_back(&set);
+  fillRow(volumes_->time(), sets);
+  return true;
+}
+
+bool Sampler::fetch() {
+  pmHighResResult* fetched = nullptr;
+  // pmFetch skips mark records, so an archive is read record by record to see its gaps.
+  const int status = isArchive_ ? pmFetchHighResArchive(&fetched)
+                                : pmFetchHighRes(static_cast<int>(pmids_.size()), pmids_.data(), &fetched);
+  if (status == PM_ERR_EOL) return false;
+  check(status);
+  const std::unique_ptr<pmHighResResult, void (*)(pmHighResResult*)> result(fetched, freeResult);
+  pmValueSet** first = result->vset;
+  fillRow(result->timestamp, std::vector<const pmValueSet*>(first, first + result->numpmid));
+  return true;
 }
 
 }  // namespace pmapi

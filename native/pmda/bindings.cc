@@ -17,6 +17,8 @@ void connect(const Napi::CallbackInfo& info) {
   connection = new Connection(toUtf8(info[0]), toInt32(info[1]), toUtf8(info[2]), info[3].As<Napi::Function>());
 }
 
+void reserve(const Napi::CallbackInfo&) { reserveChannel(); }
+
 void answer(const Napi::CallbackInfo& info) {
   if (connection != nullptr) connection->bridge().answer(toUint32(info[0]), info[1]);
 }
@@ -68,6 +70,7 @@ Napi::Object errorCodes(Napi::Env env) {
 Napi::Object bindings(Napi::Env env) {
   auto exports = Napi::Object::New(env);
   exports["connect"] = Napi::Function::New<connect>(env);
+  exports["reserveChannel"] = Napi::Function::New<reserve>(env);
   exports["answer"] = Napi::Function::New<answer>(env);
   exports["announceNewNames"] = Napi::Function::New<announceNewNames>(env);
   exports["parseUnits"] = Napi::Function::New<parseUnits>(env);

@@ -9,31 +9,31 @@ namespace pmda {
 namespace {
 
 // pmcd drops an agent after 5 s of silence, so pmcd gets an answer even when the event loop is stuck.
-constexpr auto kPatience = std::chrono::milliseconds(4000);
+constexpr auto kReplyTimeout = std::chrono::milliseconds(4000);
 
 }  // namespace
 
 Bridge::Bridge(Napi::Function handler)
     : handler_(Napi::ThreadSafeFunction::New(handler.Env(), handler, "pmda", 0, 1)) {}
 
-int Bridge::ask(const char* kind, Question question, Decoder decoder) {
+int Bridge::call(const char* kind, Encoder encoder, Decoder decoder) {
   std::unique_lock lock(mutex_);
   const uint32_t id = ++id_;
   decoder_ = std::move(decoder);
   status_ = PM_ERR_AGAIN;
   lock.unlock();
-  handler_.NonBlockingCall([this, id, kind, question = std::move(question)](Napi::Env env, Napi::Function handler) {
+  handler_.NonBlockingCall([this, id, kind, encoder = std::move(encoder)](Napi::Env env, Napi::Function handler) {
     {
-      const std::lock_guard waiting(mutex_);
+      const std::lock_guard guard(mutex_);
       if (id != id_ || !decoder_) return;
     }
     auto request = Napi::Object::New(env);
     request["kind"] = kind;
-    question(env, request);
+    encoder(env, request);
     handler({Napi::Number::New(env, id), request});
   });
   lock.lock();
-  answered_.wait_for(lock, kPatience, [this] { return !decoder_; });
+  answered_.wait_for(lock, kReplyTimeout, [this] { return !decoder_; });
   decoder_ = nullptr;
   return status_;
 }

@@ -11,15 +11,15 @@ namespace pmda {
 // Hands one request at a time from pmdaMain's thread to the event loop, and waits for the answer.
 class Bridge {
  public:
-  // Fills in the request's fields. Must own what it reads, because it may run after ask() has given up.
-  using Question = std::function<void(Napi::Env, Napi::Object request)>;
-  // Reads an answer that is not an error code. Runs only while ask() waits.
+  // Fills in the request's fields. Must own what it reads, because it may run after call() has timed out.
+  using Encoder = std::function<void(Napi::Env, Napi::Object request)>;
+  // Reads an answer that is not an error code. Runs only while call() waits.
   using Decoder = std::function<void(Napi::Value answer)>;
 
   explicit Bridge(Napi::Function handler);
 
   // Returns 0, or a negative error code.
-  int ask(const char* kind, Question question, Decoder decoder);
+  int call(const char* kind, Encoder encoder, Decoder decoder);
   void answer(uint32_t id, Napi::Value answer);
 
  private:

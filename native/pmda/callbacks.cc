@@ -1,5 +1,6 @@
 #include "pmda/callbacks.h"
 
+#include <cerrno>
 #include <cstring>
 #include <optional>
 
@@ -33,7 +34,7 @@ int onFetch(int count, pmID* list, Result** result, pmdaExt* ext) {
     indoms.push_back({entry.indom, entry.state == PM_PROFILE_INCLUDE,
                       std::vector<int32_t>(entry.instances, entry.instances + entry.instances_len)});
   }
-  return session->bridge.ask(
+  return session->bridge.call(
       "fetch",
       [pmids, included, indoms](Napi::Env env, Napi::Object request) {
         request["pmids"] = toTypedArray(env, pmids);
@@ -50,7 +51,7 @@ int onFetch(int count, pmID* list, Result** result, pmdaExt* ext) {
 void onResultSent(Result*) { session->result.reset(); }
 
 int onDescribe(pmID pmid, pmDesc* descriptor, pmdaExt*) {
-  return session->bridge.ask(
+  return session->bridge.call(
       "describe", [pmid](Napi::Env, Napi::Object request) { request["pmid"] = pmid; },
       [&](Napi::Value value) {
         const auto answer = value.As<Napi::Object>();
@@ -64,7 +65,7 @@ int onDescribe(pmID pmid, pmDesc* descriptor, pmdaExt*) {
       });
 }
 
-// libpcp frees each part. A lookup gets back only the half that it did not give.
+// libpcp frees each part. A lookup by name returns only numbers, and a lookup by number only names.
 pmInResult* toInstanceResult(pmInDom indom, const std::vector<int32_t>& numbers, const std::vector<std::string>& names,
                              bool withNumbers, bool withNames) {
   auto result = allocate<pmInResult>(1);
@@ -87,7 +88,8 @@ pmInResult* toInstanceResult(pmInDom indom, const std::vector<int32_t>& numbers,
 int onInstances(pmInDom indom, int number, char* name, pmInResult** result, pmdaExt*) {
   const bool byNumber = number != static_cast<int>(PM_IN_NULL);
   const auto byName = name != nullptr && !byNumber ? std::optional<std::string>(name) : std::nullopt;
-  return session->bridge.ask(
+  InstanceList list;
+  const int status = session->bridge.call(
       "instances",
       [=](Napi::Env, Napi::Object request) {
         request["indom"] = indom;
@@ -97,13 +99,25 @@ int onInstances(pmInDom indom, int number, char* name, pmInResult** result, pmda
       [&](Napi::Value value) {
         const auto answer = value.As<Napi::Object>();
         const auto numbers = answer.Get("numbers").As<Napi::Int32Array>();
-        *result = toInstanceResult(indom, {numbers.Data(), numbers.Data() + numbers.ElementLength()},
-                                   fromArray(answer.Get("names"), toUtf8), !byNumber, !byName);
+        list = {{numbers.Data(), numbers.Data() + numbers.ElementLength()}, fromArray(answer.Get("names"), toUtf8)};
+        if (list.names.size() != list.numbers.size())
+          throw Napi::RangeError::New(value.Env(), "an instance has no name");
       });
+  const bool isListing = !byNumber && !byName;
+  if (status < 0 && !(isListing && status == PM_ERR_AGAIN)) return status;
+  // pmlogger exits when a listing fails.
+  if (status < 0) list = session->instances.listOf(indom);
+  try {
+    if (status == 0 && isListing) session->instances.record(indom, list);
+    *result = toInstanceResult(indom, list.numbers, list.names, !byNumber, !byName);
+  } catch (const std::bad_alloc&) {
+    return -ENOMEM;
+  }
+  return 0;
 }
 
 int onText(int id, int type, char** text, pmdaExt*) {
-  return session->bridge.ask(
+  return session->bridge.call(
       "text",
       [=](Napi::Env, Napi::Object request) {
         request["id"] = static_cast<uint32_t>(id);
@@ -126,7 +140,7 @@ const char* labelLevel(int type) {
 
 int onLabels(int id, int type, pmLabelSet** result, pmdaExt*) {
   std::vector<std::pair<uint32_t, std::string>> labels;
-  const int status = session->bridge.ask(
+  const int status = session->bridge.call(
       "labels",
       [=](Napi::Env, Napi::Object request) {
         request["id"] = static_cast<uint32_t>(id);
@@ -144,7 +158,7 @@ int onLabels(int id, int type, pmLabelSet** result, pmdaExt*) {
   pmLabelSet* set = sets.get();
   for (const auto& [instance, json] : labels) {
     pmLabelSet* parsed = nullptr;
-    // Labels that libpcp refuses cost only their own instance.
+    // If libpcp rejects one instance's labels, the other instances keep theirs.
     if (pmdaAddLabels(&parsed, "%s", json.c_str()) >= 0 && parsed != nullptr) {
       pmdaAddLabelFlags(parsed, type);
       *set = *Malloced<pmLabelSet>(parsed);
@@ -160,7 +174,7 @@ int onLabels(int id, int type, pmLabelSet** result, pmdaExt*) {
 Session* session = nullptr;
 
 void setCallbacks(pmdaInterface& dispatch, Bridge& bridge) {
-  session = new Session{bridge, std::nullopt, {}, {false}};
+  session = new Session{bridge, std::nullopt, {}, {false}, {}};
   auto& callbacks = dispatch.version.seven;
   callbacks.fetch = onFetch;
   callbacks.desc = onDescribe;

@@ -5,7 +5,7 @@
 
 namespace pmda {
 
-// Makes libpcp_pmda put each of pmcd's requests to `bridge`, which must live as long as the process.
+// Routes each of pmcd's requests to `bridge`, which must live as long as the process.
 void setCallbacks(pmdaInterface& dispatch, Bridge& bridge);
 
 }  // namespace pmda

@@ -10,7 +10,10 @@
 
 namespace pmda {
 
-// The channel to pmcd: greets it on standard input and output, then serves it from a thread until it hangs up.
+// Keeps standard output for the Connection, and until then sends what is written there to standard error.
+void reserveChannel();
+
+// The channel to pmcd: does the handshake on standard input and output, then serves requests from a thread.
 class Connection {
  public:
   Connection(std::string name, int domain, std::string logFile, Napi::Function handler);
@@ -18,7 +21,7 @@ class Connection {
   Bridge& bridge() { return bridge_; }
 
  private:
-  void takeOverStandardStreams();
+  void redirectStandardStreams();
   void serve();
 
   const std::string name_;

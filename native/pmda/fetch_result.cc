@@ -7,7 +7,7 @@
 namespace pmda {
 namespace {
 
-size_t padded(size_t bytes) { return (bytes + 3) & ~size_t{3}; }
+size_t alignToWord(size_t bytes) { return (bytes + 3) & ~size_t{3}; }
 
 pmValueBlock* writeBlock(char* at, int type, const void* value, size_t bytes) {
   auto* block = reinterpret_cast<pmValueBlock*>(at);
@@ -17,52 +17,61 @@ pmValueBlock* writeBlock(char* at, int type, const void* value, size_t bytes) {
   return block;
 }
 
+size_t elementSize(napi_typedarray_type type) {
+  if (type == napi_int32_array || type == napi_uint32_array || type == napi_float32_array) return 4;
+  return type == napi_bigint64_array || type == napi_biguint64_array || type == napi_float64_array ? 8 : 0;
+}
+
 }  // namespace
 
 template <typename Value>
-Value* FetchResult::reserve(size_t bytes) {
+Value* FetchResult::allocateOwned(size_t bytes) {
   memory_.emplace_back(new char[bytes]);
   return reinterpret_cast<Value*>(memory_.back().get());
 }
 
 FetchResult::FetchResult(const std::vector<pmID>& pmids, Napi::Array columns)
-    : result_(reserve<Result>(sizeof(Result) + pmids.size() * sizeof(pmValueSet*))) {
+    : result_(allocateOwned<Result>(sizeof(Result) + pmids.size() * sizeof(pmValueSet*))) {
   std::memset(result_, 0, sizeof(Result));
   result_->numpmid = static_cast<int>(pmids.size());
+  const Napi::Env env = columns.Env();
+  const Keys keys{Napi::String::New(env, "type"), Napi::String::New(env, "instances"),
+                  Napi::String::New(env, "values")};
   pmValueSet** sets = result_->vset;
   for (uint32_t index = 0; index < pmids.size(); index++) {
-    sets[index] = valueSet(columns.Get(index));
+    sets[index] = valueSet(columns.Get(index), keys);
     sets[index]->pmid = pmids[index];
   }
 }
 
-// pmcd sets the time itself, and reads an agent's news from the first byte of this field.
+// pmcd sets the timestamp itself, and reads an agent's state-change flags from the first byte of this field.
 void FetchResult::flagNewNames() {
   const unsigned char flags = PMCD_NAMES_CHANGE | PMCD_LABEL_CHANGE;
   std::memcpy(&result_->timestamp, &flags, sizeof flags);
 }
 
-pmValueSet* FetchResult::valueSet(Napi::Value value) {
+pmValueSet* FetchResult::valueSet(Napi::Value value, const Keys& keys) {
   if (value.IsNumber()) {
-    auto* set = reserve<pmValueSet>(sizeof(pmValueSet));
+    auto* set = allocateOwned<pmValueSet>(sizeof(pmValueSet));
     *set = {};
     set->numval = std::min(0, toInt32(value));
     return set;
   }
   const auto column = value.As<Napi::Object>();
-  const auto instances = column.Get("instances").As<Napi::Int32Array>();
-  const size_t count = instances.ElementLength();
-  auto* set = reserve<pmValueSet>(sizeof(pmValueSet) + count * sizeof(pmValue));
+  const TypedArrayInfo instances = typedArrayInfo(column.Get(keys.instances));
+  if (instances.type != napi_int32_array) throw Napi::TypeError::New(value.Env(), "instances must be an Int32Array");
+  const size_t count = instances.count;
+  auto* set = allocateOwned<pmValueSet>(sizeof(pmValueSet) + count * sizeof(pmValue));
   set->numval = static_cast<int>(count);
   pmValue* list = set->vlist;
-  const int32_t* numbers = instances.Data();
+  const auto* numbers = static_cast<const int32_t*>(instances.data);
   for (size_t index = 0; index < count; index++) list[index].inst = numbers[index];
 
-  const int type = toInt32(column.Get("type"));
+  const int type = toInt32(column.Get(keys.type));
   if (type == PM_TYPE_STRING) {
-    addStrings(*set, column.Get("values"));
+    addStrings(*set, column.Get(keys.values));
   } else {
-    addNumbers(*set, type, column.Get("values"));
+    addNumbers(*set, type, column.Get(keys.values));
   }
   return set;
 }
@@ -70,11 +79,11 @@ pmValueSet* FetchResult::valueSet(Napi::Value value) {
 void FetchResult::addNumbers(pmValueSet& set, int type, Napi::Value values) {
   const size_t count = set.numval;
   const size_t bytes = type == PM_TYPE_32 || type == PM_TYPE_U32 || type == PM_TYPE_FLOAT ? 4 : 8;
-  const auto array = values.As<Napi::TypedArray>();
-  if (array.ElementSize() != bytes || array.ElementLength() < count) {
+  const TypedArrayInfo array = typedArrayInfo(values);
+  if (elementSize(array.type) != bytes || array.count < count) {
     throw Napi::RangeError::New(values.Env(), "a column does not fit its type or its instances");
   }
-  const char* source = static_cast<const char*>(array.ArrayBuffer().Data()) + array.ByteOffset();
+  const char* source = static_cast<const char*>(array.data);
   pmValue* list = set.vlist;
   if (type == PM_TYPE_32 || type == PM_TYPE_U32) {
     set.valfmt = PM_VAL_INSITU;
@@ -82,7 +91,7 @@ void FetchResult::addNumbers(pmValueSet& set, int type, Napi::Value values) {
     return;
   }
   set.valfmt = PM_VAL_SPTR;
-  char* block = reserve<char>(count * (PM_VAL_HDR_SIZE + bytes));
+  char* block = allocateOwned<char>(count * (PM_VAL_HDR_SIZE + bytes));
   for (size_t index = 0; index < count; index++, block += PM_VAL_HDR_SIZE + bytes) {
     // A constant size lets the compiler copy without a call.
     list[index].value.pval =
@@ -98,15 +107,15 @@ void FetchResult::addStrings(pmValueSet& set, Napi::Value values) {
   size_t bytes = 0;
   for (const std::string& text : strings) {
     if (PM_VAL_HDR_SIZE + text.size() >= PM_VAL_VLEN_MAX) throw Napi::RangeError::New(values.Env(), "string too long");
-    bytes += padded(PM_VAL_HDR_SIZE + text.size() + 1);
+    bytes += alignToWord(PM_VAL_HDR_SIZE + text.size() + 1);
   }
   set.valfmt = PM_VAL_SPTR;
-  char* block = reserve<char>(bytes);
+  char* block = allocateOwned<char>(bytes);
   std::memset(block, 0, bytes);
   pmValue* value = set.vlist;
   for (const std::string& text : strings) {
     (value++)->value.pval = writeBlock(block, PM_TYPE_STRING, text.c_str(), text.size() + 1);
-    block += padded(PM_VAL_HDR_SIZE + text.size() + 1);
+    block += alignToWord(PM_VAL_HDR_SIZE + text.size() + 1);
   }
 }
 

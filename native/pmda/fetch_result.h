@@ -18,9 +18,14 @@ class FetchResult {
   void flagNewNames();
 
  private:
+  // Created once per fetch, because V8 would otherwise intern each property name again for every column.
+  struct Keys {
+    Napi::String type, instances, values;
+  };
+
   template <typename Value>
-  Value* reserve(size_t bytes);
-  pmValueSet* valueSet(Napi::Value column);
+  Value* allocateOwned(size_t bytes);
+  pmValueSet* valueSet(Napi::Value column, const Keys& keys);
   void addNumbers(pmValueSet& set, int type, Napi::Value values);
   void addStrings(pmValueSet& set, Napi::Value values);
 

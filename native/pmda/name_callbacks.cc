@@ -18,23 +18,23 @@ char** toNameList(const std::vector<std::string>& names) {
   return list;
 }
 
-std::vector<std::string> namesIn(Napi::Value answer) {
+std::vector<std::string> decodeNames(Napi::Value answer) {
   return fromArray(answer.As<Napi::Object>().Get("names"), toUtf8);
 }
 
 }  // namespace
 
 int onPmid(const char* name, pmID* pmid, pmdaExt*) {
-  return session->bridge.ask(
+  return session->bridge.call(
       "pmid", [name = std::string(name)](Napi::Env, Napi::Object request) { request["name"] = name; },
       [&](Napi::Value answer) { *pmid = toUint32(answer.As<Napi::Object>().Get("pmid")); });
 }
 
 int onNames(pmID pmid, char*** names, pmdaExt*) {
   std::vector<std::string> found;
-  const int status = session->bridge.ask(
+  const int status = session->bridge.call(
       "names", [pmid](Napi::Env, Napi::Object request) { request["pmid"] = pmid; },
-      [&](Napi::Value answer) { found = namesIn(answer); });
+      [&](Napi::Value answer) { found = decodeNames(answer); });
   if (status < 0) return status;
   *names = toNameList(found);
   return static_cast<int>(found.size());
@@ -42,25 +42,25 @@ int onNames(pmID pmid, char*** names, pmdaExt*) {
 
 int onChildren(const char* name, int traverse, char*** names, int** statuses, pmdaExt*) {
   std::vector<std::string> found;
-  std::vector<int> kinds;
-  const int status = session->bridge.ask(
+  std::vector<int> nodeStatuses;
+  const int status = session->bridge.call(
       "children",
       [name = std::string(name), traverse](Napi::Env, Napi::Object request) {
         request["name"] = name;
         request["traverse"] = traverse != 0;
       },
       [&](Napi::Value answer) {
-        found = namesIn(answer);
-        kinds = fromArray(answer.As<Napi::Object>().Get("leaves"), [](Napi::Value isLeaf) {
+        found = decodeNames(answer);
+        nodeStatuses = fromArray(answer.As<Napi::Object>().Get("leaves"), [](Napi::Value isLeaf) {
           return isLeaf.ToBoolean() ? PMNS_LEAF_STATUS : PMNS_NONLEAF_STATUS;
         });
       });
   if (status < 0) return status;
-  kinds.resize(found.size());
-  auto kindList = allocate<int>(kinds.size());
-  std::copy(kinds.begin(), kinds.end(), kindList.get());
+  nodeStatuses.resize(found.size());
+  auto statusList = allocate<int>(nodeStatuses.size());
+  std::copy(nodeStatuses.begin(), nodeStatuses.end(), statusList.get());
   *names = toNameList(found);
-  *statuses = found.empty() ? nullptr : kindList.release();
+  *statuses = found.empty() ? nullptr : statusList.release();
   return static_cast<int>(found.size());
 }
 

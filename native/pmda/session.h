@@ -6,16 +6,18 @@
 
 #include "pmda/bridge.h"
 #include "pmda/fetch_result.h"
+#include "pmda/known_instances.h"
 
 namespace pmda {
 
-// What libpcp_pmda's callbacks share. They take no argument of ours, so there is one for the process.
+// State shared by libpcp_pmda's callbacks. It is global because they take no user-data argument.
 struct Session {
   Bridge& bridge;
   // libpcp_pmda borrows these until it has sent them.
   std::optional<FetchResult> result;
   std::string text;
   std::atomic<bool> hasNewNames;
+  KnownInstances instances;
 };
 
 extern Session* session;

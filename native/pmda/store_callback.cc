@@ -7,11 +7,11 @@
 namespace pmda {
 namespace {
 
-constexpr int kBareWord = -1;
+constexpr int kUntypedInSitu = -1;
 
 using Atom = std::variant<double, int64_t, uint64_t, std::string>;
 
-struct Stored {
+struct StoreValue {
   pmID pmid;
   int instance;
   int type;
@@ -19,25 +19,25 @@ struct Stored {
 };
 
 template <typename Number, typename Wide>
-std::optional<Atom> numberIn(std::string_view bytes) {
+std::optional<Atom> decodeNumber(std::string_view bytes) {
   Number number;
   if (bytes.size() != sizeof number) return std::nullopt;
   std::memcpy(&number, bytes.data(), sizeof number);
   return Atom(static_cast<Wide>(number));
 }
 
-std::optional<Atom> atomIn(const pmValueBlock& block) {
+std::optional<Atom> decodeAtom(const pmValueBlock& block) {
   if (block.vlen < PM_VAL_HDR_SIZE) return std::nullopt;
   const std::string_view bytes(reinterpret_cast<const char*>(&block) + PM_VAL_HDR_SIZE, block.vlen - PM_VAL_HDR_SIZE);
   switch (block.vtype) {
     case PM_TYPE_64:
-      return numberIn<int64_t, int64_t>(bytes);
+      return decodeNumber<int64_t, int64_t>(bytes);
     case PM_TYPE_U64:
-      return numberIn<uint64_t, uint64_t>(bytes);
+      return decodeNumber<uint64_t, uint64_t>(bytes);
     case PM_TYPE_FLOAT:
-      return numberIn<float, double>(bytes);
+      return decodeNumber<float, double>(bytes);
     case PM_TYPE_DOUBLE:
-      return numberIn<double, double>(bytes);
+      return decodeNumber<double, double>(bytes);
     case PM_TYPE_STRING:
       return Atom(std::string(bytes.substr(0, bytes.find('\0'))));
     default:
@@ -53,7 +53,7 @@ struct ToJs {
   Napi::Value operator()(const std::string& text) const { return Napi::String::New(env, text); }
 };
 
-Napi::Value toEntry(Napi::Env env, const Stored& stored) {
+Napi::Value toEntry(Napi::Env env, const StoreValue& stored) {
   auto entry = Napi::Object::New(env);
   entry["pmid"] = stored.pmid;
   entry["instance"] = stored.instance;
@@ -65,7 +65,7 @@ Napi::Value toEntry(Napi::Env env, const Stored& stored) {
 }  // namespace
 
 int onStore(Result* values, pmdaExt*) {
-  std::vector<Stored> stored;
+  std::vector<StoreValue> stored;
   pmValueSet** sets = values->vset;
   for (int metric = 0; metric < values->numpmid; metric++) {
     const pmValueSet& set = *sets[metric];
@@ -73,15 +73,15 @@ int onStore(Result* values, pmdaExt*) {
     for (int index = 0; index < set.numval; index++) {
       const pmValue& value = list[index];
       if (set.valfmt == PM_VAL_INSITU) {
-        stored.push_back({set.pmid, value.inst, kBareWord, static_cast<double>(value.value.lval)});
-      } else if (auto atom = atomIn(*value.value.pval)) {
+        stored.push_back({set.pmid, value.inst, kUntypedInSitu, static_cast<double>(value.value.lval)});
+      } else if (auto atom = decodeAtom(*value.value.pval)) {
         stored.push_back({set.pmid, value.inst, static_cast<int>(value.value.pval->vtype), std::move(*atom)});
       } else {
         return PM_ERR_TYPE;
       }
     }
   }
-  return session->bridge.ask(
+  return session->bridge.call(
       "store", [stored](Napi::Env env, Napi::Object request) { request["values"] = toArray(env, stored, toEntry); },
       [](Napi::Value) {});
 }

@@ -3,30 +3,39 @@
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <exception>
 #include <functional>
+#include <memory>
 #include <mutex>
 #include <set>
 #include <vector>
 
 namespace threads {
 
-// Works through lanes side by side. A lane is a run of calls that would all hang for the same reason, so one thread
-// takes a whole lane: a hang then costs one thread, and no other lane.
+// Runs lanes in parallel. A lane is a sequence of calls that would all block for the same reason, and runs on one
+// thread, so a hang ties up only that thread.
 class Lanes {
  public:
-  // Works on one lane, given by its index. Should return early once `late` is set, and must own all that it touches,
-  // because it may outlive run().
-  using Worker = std::function<void(size_t lane, const std::atomic<bool>& late)>;
+  // Runs the lane with this index. Should return early once `timedOut` is set, and must own all that it touches,
+  // because it may outlive its run.
+  using Worker = std::function<void(size_t lane, const std::atomic<bool>& timedOut)>;
 
-  // Returns when each lane is done, or at the timeout. A lane that is still out from an earlier run is passed over.
-  // `calls` is about how many calls all lanes hold, and decides how many threads are worth starting.
-  // `newWorker` is called once on each thread, so that a worker can keep handles from one lane to the next.
-  void run(std::vector<uint32_t> keys, size_t calls, std::function<Worker()> newWorker,
-           std::chrono::milliseconds timeout);
+  // Takes what a worker threw, if any did. Must not block.
+  using OnEnd = std::function<void(std::exception_ptr)>;
+
+  // Returns at once, and calls `onEnd` on any thread when all lanes are done, or within 50 ms of the timeout. A lane
+  // still pending from an earlier run is skipped. If this throws, `onEnd` is never called. `calls` is the approximate
+  // total of calls, and sets the number of threads. `newWorker` is called once on each thread, so that a worker can
+  // reuse its buffers from one lane to the next.
+  void start(std::vector<uint32_t> keys, size_t calls, std::function<Worker()> newWorker,
+             std::chrono::milliseconds timeout, OnEnd onEnd);
 
  private:
   struct Run;
+  void addWorkers(const std::shared_ptr<Run>& run, size_t count);
   void work(Run& run);
+  bool check(const std::shared_ptr<Run>& run);
+  void abandon(Run& run, std::exception_ptr error);
 
   std::mutex mutex_;
   std::multiset<uint32_t> overdue_;

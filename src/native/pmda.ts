@@ -120,6 +120,8 @@ export type ErrorName =
 
 interface PmdaAddon {
   connect(name: string, domain: number, logFile: string, handler: (id: number, request: PmcdRequest) => void): void;
+  /** Keeps standard output for `connect`, and until then sends what is written there to standard error. */
+  reserveChannel(): void;
   answer(id: number, answer: Answer): void;
   /** Tells clients, with the next fetch, to look the agent's names up again. */
   announceNewNames(): void;

@@ -1,14 +1,10 @@
-#include "dm/targets.h"
+#include "dm/table.h"
 
 #include <algorithm>
-#include <array>
 #include <cstring>
 
 namespace dm {
 namespace {
-
-constexpr std::array<std::string_view, 10> kKeylessTypes = {
-    "thin", "thin-pool", "cache", "writecache", "multipath", "mirror", "raid", "vdo", "snapshot", "snapshot-merge"};
 
 bool consistsOf(std::string_view text, const char* characters) {
   return !text.empty() && text.find_first_not_of(characters) == std::string_view::npos;
@@ -35,7 +31,7 @@ std::string withoutKey(std::string_view cryptTable) {
   return std::string(cryptTable.substr(0, cipherEnd + 1)).append(key).append(cryptTable.substr(keyEnd));
 }
 
-std::string describeTargets(dm_task* task, bool isTable) {
+std::string describeTable(dm_task* task, const std::vector<std::string>& keylessTypes) {
   dm_info info{};
   dm_task_get_info(task, &info);
   std::string text = info.read_only ? "ro" : "rw";
@@ -45,11 +41,11 @@ std::string describeTargets(dm_task* task, bool isTable) {
     char *type = nullptr, *parameters = nullptr;
     next = dm_get_next_target(task, next, &start, &length, &type, &parameters);
     if (type == nullptr || parameters == nullptr) continue;
-    const bool isKeyless = std::find(kKeylessTypes.begin(), kKeylessTypes.end(), type) != kKeylessTypes.end();
-    if (isKeyless || (isTable && std::strcmp(type, "crypt") == 0)) {
-      text.append(1, '\n').append(std::to_string(length)).append(1, ' ').append(type).append(1, ' ');
-      text.append(isKeyless ? parameters : withoutKey(parameters));
-    }
+    const bool isCrypt = std::strcmp(type, "crypt") == 0;
+    const bool isKeyless = !isCrypt && std::find(keylessTypes.begin(), keylessTypes.end(), type) != keylessTypes.end();
+    text.append(1, '\n').append(std::to_string(length)).append(1, ' ').append(type).append(1, ' ');
+    if (isKeyless) text.append(parameters);
+    if (isCrypt) text.append(withoutKey(parameters));
     if (!isKeyless) explicit_bzero(parameters, std::strlen(parameters));
   } while (next != nullptr);
   return text;

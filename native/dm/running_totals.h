@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace dm {
+
+// The running totals of one region, in rows of `width` numbers: the unit of each field, the kernel's last values for
+// each area, the totals for each area, and then their sum if there are several areas.
+struct RunningTotals {
+  uint64_t* rows;
+  size_t areas;
+  size_t width;
+  // The one field that may decrease.
+  size_t gauge;
+
+  size_t length() const { return width * (1 + 2 * areas + (areas > 1 ? 1 : 0)); }
+};
+
+// Adds what each area has gained since the last values. Leaves out an area in which a counter has decreased, and then
+// returns false.
+bool addIncreases(const RunningTotals& totals, const uint64_t* values);
+
+}  // namespace dm
