@@ -1,9 +1,8 @@
-import { spawn } from 'node:child_process';
 import { collect } from './file.js';
-import { closeInheritedFiles } from './inherited.js';
+import { closeInheritedFiles } from './inherited-files.js';
 import type { UserIds } from './user.js';
 
-const MAX_COMPLAINT = 200;
+const MAX_STDERR = 200;
 
 export interface CommandLimits {
   readonly timeoutMs: number;
@@ -11,31 +10,55 @@ export interface CommandLimits {
   readonly cwd?: string;
   /** By default the caller's own. The command has no other groups. */
   readonly user?: UserIds;
+  /** By default the caller's own. */
+  readonly env?: NodeJS.ProcessEnv;
+  /** Whether the program closes the files that it inherits. If not, we close all of ours that it would inherit. */
+  readonly closesStrayFiles?: boolean;
+  /** Called once the process is gone. One that was killed while it waited for a disk can outlast its command. */
+  readonly onGone?: () => void;
+}
+
+export interface Outcome {
+  readonly output: Buffer;
+  /** The exit status or signal with the start of standard error; undefined if it exited with 0. */
+  readonly failure: string | undefined;
 }
 
 /** A program's output. Throws if it fails or passes a limit, and then kills it and all in its process group. */
 export async function outputOf(program: string, args: readonly string[], limits: CommandLimits): Promise<Buffer> {
-  const { timeoutMs, maxBytes, cwd = '/', user } = limits;
-  closeInheritedFiles();
-  const child = spawn(program, args, { cwd, ...user, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+  const { output, failure } = await outcomeOf(program, args, limits);
+  if (failure !== undefined) throw new Error(failure);
+  return output;
+}
+
+/** As `outputOf`, but a program that fails keeps its output. */
+export async function outcomeOf(program: string, args: readonly string[], limits: CommandLimits): Promise<Outcome> {
+  const { timeoutMs, maxBytes, cwd = '/', user, env, onGone } = limits;
+  // Imported lazily, because it costs a megabyte, and most fetches start no program.
+  const { spawn } = await import('node:child_process');
+  if (!limits.closesStrayFiles) closeInheritedFiles();
+  const child = spawn(program, args, { cwd, env, ...user, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+  if (onGone) child.on('exit', onGone).on('error', onGone);
   let timer: NodeJS.Timeout | undefined;
-  let complaint = '';
-  const ending = new Promise<void>((resolve, reject) => {
+  let stderr = '';
+  const exit = new Promise<string | undefined>((resolve, reject) => {
     timer = setTimeout(() => reject(new Error(`it did not end in ${Math.round(timeoutMs)} ms`)), timeoutMs);
     child.on('error', reject).on('close', (status, signal) => {
       const how = signal ? `it was killed by ${signal}` : `it exited with ${status}`;
-      if (status === 0) resolve();
-      else reject(new Error(complaint.trim() ? `${how}: ${complaint.trim()}` : how));
+      if (status === 0) resolve(undefined);
+      else resolve(stderr.trim() ? `${how}: ${stderr.trim()}` : how);
     });
   });
   try {
-    // Without a process there may be no streams, and `ending` has the cause.
-    if (child.pid === undefined) await ending;
+    // Without a process there may be no streams, and `exit` has the cause.
+    if (child.pid === undefined) await exit;
     child.stderr.on(
       'data',
-      (text: Buffer) => (complaint += text.toString('utf8', 0, Math.max(0, MAX_COMPLAINT - complaint.length))),
+      (text: Buffer) => (stderr += text.toString('utf8', 0, Math.max(0, MAX_STDERR - stderr.length))),
     );
-    return (await Promise.all([collect(child.stdout, maxBytes), ending]))[0];
+    const [output, failure] = await Promise.all([collect(child.stdout, maxBytes), exit]);
+    if (failure !== undefined) killGroup(child.pid);
+    return { output, failure };
   } catch (error) {
     killGroup(child.pid);
     child.stdout?.destroy();
@@ -50,6 +73,6 @@ function killGroup(leader: number | undefined): void {
   try {
     if (leader !== undefined) process.kill(-leader, 'SIGKILL');
   } catch {
-    // All of it has already ended.
+    // The whole group has already exited.
   }
 }

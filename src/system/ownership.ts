@@ -1,14 +1,39 @@
-import { realpathSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import type { Stats } from 'node:fs';
+import { lstat, readlink } from 'node:fs/promises';
+import { isAbsolute, join } from 'node:path';
 
-/** The file, or the nearest folder above it, through which someone other than root could replace the file. */
-export function replaceableThrough(file: string): string | undefined {
-  for (let path = realpathSync(file); ; path = dirname(path)) {
-    const stats = statSync(path);
-    const writable = (stats.mode & 0o002) !== 0 || ((stats.mode & 0o020) !== 0 && stats.gid !== 0);
-    // In a sticky folder, only an entry's owner can replace it.
-    const sticky = stats.isDirectory() && (stats.mode & 0o1000) !== 0;
-    if (stats.uid !== 0 || (writable && !sticky)) return path;
-    if (path === '/') return undefined;
+const MAX_LINKS = 40;
+const STICKY = 0o1000;
+// Any group counts, even root's, because an ACL that grants write access shows only in the group's bit.
+const WRITABLE_BY_OTHERS = 0o022;
+
+function isProtected(stats: Stats, isAncestor: boolean): boolean {
+  if (stats.uid !== 0 && stats.uid !== process.geteuid!()) return false;
+  // A link's mode is ignored, and in a sticky folder only an entry's owner can replace it.
+  if (stats.isSymbolicLink() || (isAncestor && stats.isDirectory() && (stats.mode & STICKY) !== 0)) return true;
+  return (stats.mode & WRITABLE_BY_OTHERS) === 0;
+}
+
+/**
+ * The first folder, link or file on an absolute path that someone other than root or this process's user can change.
+ * Links are followed one by one, as the kernel does, because the owner of any of them could redirect the path later.
+ */
+export async function findUnprotected(path: string): Promise<string | undefined> {
+  const components = path.split('/');
+  let folder = '/';
+  let links = 0;
+  for (let name = components.shift(); name !== undefined; name = components.shift()) {
+    const next = join(folder, name);
+    const stats = await lstat(next);
+    if (!isProtected(stats, components.length > 0)) return next;
+    if (stats.isSymbolicLink()) {
+      if (++links > MAX_LINKS) throw new Error(`${path} leads through too many links`);
+      const target = await readlink(next);
+      if (isAbsolute(target)) folder = '/';
+      components.unshift(...target.split('/'));
+    } else {
+      folder = next;
+    }
   }
+  return undefined;
 }

@@ -5,7 +5,7 @@ export interface UserIds {
   readonly gid: number;
 }
 
-/** Asks id(1), so that every source of users that the host knows is heard. */
+/** Runs id(1), so that users from LDAP and other NSS sources are found too. */
 export function idsOf(user: string): UserIds {
   const idOf = (flag: string): number =>
     Number(execFileSync('/usr/bin/id', [flag, '--', user], { encoding: 'utf8', stdio: 'pipe' }));

@@ -1,4 +1,4 @@
-/** What to say of anything that was thrown. */
+/** Never throws, even for a value whose toString does. */
 export function messageOf(error: unknown): string {
   try {
     return error instanceof Error ? error.message : String(error);

@@ -1,6 +1,6 @@
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
-/** The text on one line, with whatever would steer a terminal written as an escape. */
+/** Escapes control characters, line separators and bidirectional overrides, which a terminal would act on. */
 export function visible(text: string): string {
   return text.replace(UNSAFE, (character) => {
     const code = character.charCodeAt(0).toString(16).padStart(2, '0');

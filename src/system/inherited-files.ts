@@ -3,7 +3,7 @@ import { closeSync, readdirSync, readFileSync } from 'node:fs';
 const O_CLOEXEC = 0o2000000;
 let isDone = false;
 
-/** Closes the files that whoever started pmcd left open, which spawn would hand on. Ours all close on exec. */
+/** Closes the descriptors inherited from pmcd's parent, which lack O_CLOEXEC and would leak to child processes. */
 export function closeInheritedFiles(): void {
   if (isDone) return;
   isDone = true;
