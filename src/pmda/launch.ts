@@ -2,10 +2,11 @@ import { writeFileSync, writeSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { pmda, type PmcdRequest } from '../native/pmda.js';
 import { messageOf } from '../text/message.js';
-import type { Agent } from './agent.js';
-import { codes } from './errors.js';
-import { log } from './log.js';
-import type { Responder } from './responder.js';
+import './runtime/channel.js';
+import type { Agent } from './declare/agent.js';
+import { codes } from './declare/errors.js';
+import { log } from './runtime/log.js';
+import type { Responder } from './runtime/responder.js';
 
 const INSTALLER_FD = 3;
 
@@ -15,20 +16,20 @@ function fail(name: string, error: unknown): never {
 }
 
 async function startResponder(load: () => Promise<Agent>, domain: number): Promise<Responder> {
-  const [agent, { Responder }] = await Promise.all([load(), import('./responder.js')]);
-  return Responder.start({ ...agent, domain });
+  const [agent, { Responder }] = await Promise.all([load(), import('./runtime/responder.js')]);
+  return Responder.start(agent, domain);
 }
 
-// On a descriptor of its own, where nothing that the agent prints can mix with it.
+// Uses a separate file descriptor, so that the agent's own output cannot corrupt the description.
 async function describeToInstaller(load: () => Promise<Agent>): Promise<never> {
-  const [agent, { describe }] = await Promise.all([load(), import('./description.js')]);
+  const [agent, { describe }] = await Promise.all([load(), import('./catalog/description.js')]);
   writeFileSync(INSTALLER_FD, JSON.stringify(describe(agent)));
   process.exit(0);
 }
 
 function connect(name: string, domain: number, logFile: string, load: () => Promise<Agent>): void {
   const handle = async (id: number, request: PmcdRequest): Promise<void> => {
-    // exit() would wait for a thread that is stuck on a hung disk, but the addon ends the process a second later.
+    // If exit() blocks on a thread that is stuck on a hung disk, the addon ends the process a second later.
     if (request.kind === 'end') return void (pmda.answer(id, 0), process.exit(0));
     const arrival = performance.now();
     try {
@@ -44,10 +45,16 @@ function connect(name: string, domain: number, logFile: string, load: () => Prom
 }
 
 /**
- * Serves pmcd on standard input and output until it hangs up. pmcd waits only 3 s for a new agent, so this greets it
- * first and calls `load` afterwards.
+ * Serves pmcd on standard input and output until it hangs up. The handshake comes before `load`, because pmcd waits
+ * only 3 s for a new agent.
  */
-export function launch({ name, domain }: Pick<Agent, 'name' | 'domain'>, load: () => Promise<Agent>): void {
+export function launch(identity: Pick<Agent, 'name' | 'domain'>, loadAgent: () => Promise<Agent>): void {
+  const { name, domain } = identity;
+  const load = async (): Promise<Agent> => {
+    const agent = await loadAgent();
+    if ((identity as Agent).user === undefined || agent.user !== undefined) return agent;
+    throw new Error('"user" belongs to the agent that is loaded, not to the first argument of launch');
+  };
   try {
     const { values } = parseArgs({
       options: {

@@ -9,15 +9,15 @@ const sample = hosted(agent, join(import.meta.dirname, 'sample/main.ts'));
 const pmcd = new PrivatePmcd([sample]);
 const AGAIN = 'Try again. Information not currently available';
 
-function order(orders: object) {
-  writeFileSync(join(pmcd.folder, 'var/orders.new'), JSON.stringify(orders));
-  renameSync(join(pmcd.folder, 'var/orders.new'), join(pmcd.folder, 'var/orders.json'));
+function setScenario(scenario: object) {
+  writeFileSync(join(pmcd.folder, 'var/scenario.new'), JSON.stringify(scenario));
+  renameSync(join(pmcd.folder, 'var/scenario.new'), join(pmcd.folder, 'var/scenario.json'));
 }
 const value = async (metric: string) => (await pmcd.fetch(metric))[metric].values[''];
 const shelfNumbers = async () => (await pmcd.fetch('sample.shelf.letters'))['sample.shelf.letters'].numbers;
 
-beforeAll(() => (order({}), pmcd.start()));
-beforeEach(() => order({ shelves: ['aa', 'b', 'ccc d'] }));
+beforeAll(() => (setScenario({}), pmcd.start()));
+beforeEach(() => setScenario({ shelves: ['aa', 'b', 'ccc d'] }));
 afterAll(() => pmcd.remove());
 
 describe('values', () => {
@@ -84,19 +84,19 @@ describe('instances', () => {
   });
 
   test('leaves out a name that PCP could not tell from another', async () => {
-    order({ shelves: ['x 1', 'x 2', '', 'y'] });
+    setScenario({ shelves: ['x 1', 'x 2', '', 'y'] });
     expect(Object.keys(await shelfNumbers())).toEqual(['x 1', 'y']);
   });
 
   test('serves and labels 20,000 instances', async () => {
-    order({ shelves: Array.from({ length: 20_000 }, (_, index) => `s${index}`) });
+    setScenario({ shelves: Array.from({ length: 20_000 }, (_, index) => `s${index}`) });
     const labels = parseLabels((await pmcd.client('pminfo', '-fl', 'sample.shelf.letters')).stdout);
     expect(Object.values(labels).filter(({ first }) => first === 's')).toHaveLength(20_000);
   });
 
   test('keeps numbers across a restart, and gives a new name an unused one', async () => {
     const before = await shelfNumbers();
-    order({ shelves: ['new', 'ccc d', 'aa'] });
+    setScenario({ shelves: ['new', 'ccc d', 'aa'] });
     await pmcd.restart();
     const { new: added, ...after } = await shelfNumbers();
     expect(after).toEqual({ aa: before.aa, 'ccc d': before['ccc d'] });
@@ -119,16 +119,16 @@ describe('instances', () => {
 
 describe('names that change', () => {
   test('follows metrics as they come and go, and leaves out one that is wrong', async () => {
-    order({ extras: ['one', 'deep.two', 'not a name'] });
+    setScenario({ extras: ['one', 'deep.two', 'not a name'] });
     expect(await pmcd.values('extra')).toEqual({ 'extra.one': { '': '0' }, 'extra.deep.two': { '': '1' } });
     expect((await pmcd.client('pminfo', '400.100.1')).stdout).toContain('extra.deep.two');
-    order({ extras: ['three'] });
+    setScenario({ extras: ['three'] });
     expect(await pmcd.values('extra')).toEqual({ 'extra.three': { '': '0' } });
     expect((await pmcd.client('pminfo', 'extra.one')).stderr).toContain('Unknown metric name');
   });
 });
 
-describe('faults', () => {
+describe('errors', () => {
   test('gives a throw as PM_ERR_AGAIN and a PcpError as itself, sparing the other metrics', async () => {
     expect(await pmcd.values('sample.throws', 'sample.refused', 'sample.speed')).toEqual({
       'sample.throws': AGAIN,
@@ -145,9 +145,9 @@ describe('faults', () => {
     expect(stdout.match(/Unknown or illegal metric identifier/g)).toHaveLength(2);
   });
 
-  test('gives up on a slow family alone, and does not ask it again while it is out', async () => {
+  test('gives up on a slow family alone, and does not ask it again while its reading is pending', async () => {
     const calls = Number(await value('sample.slow_readings'));
-    order({ slow: true });
+    setScenario({ slow: true });
     for (let round = 0; round < 3; round++) {
       expect(await pmcd.values('sample.slow', 'sample.speed')).toEqual({
         'sample.slow': AGAIN,
@@ -156,7 +156,7 @@ describe('faults', () => {
     }
     expect(Number(await value('sample.slow_readings'))).toBe(calls + 1);
     expect((await pmcd.values('sample.agent.timeouts'))['sample.agent.timeouts']).toMatchObject({ slow: '3' });
-    order({});
+    setScenario({});
     await expect.poll(() => value('sample.slow')).toBe('1');
   });
 

@@ -1,24 +1,33 @@
 import type { LabelSet, LabelsRequest } from '../../native/pmda.js';
-import type { Exchange } from '../exchange.js';
-import { NO_INDOM, NO_INSTANCE } from '../identifiers.js';
-import type { Labels } from '../labels.js';
+import { NO_INDOM, NO_INSTANCE } from '../catalog/identifiers.js';
+import type { Labels } from '../declare/labels.js';
+import type { RequestContext } from '../read/request-context.js';
 
-function alone(labels: Labels | undefined): LabelSet[] {
+function singleLabelSet(labels: Labels | undefined): LabelSet[] {
   return labels ? [{ instance: NO_INSTANCE, json: JSON.stringify(labels) }] : [];
 }
 
-async function instanceLabels(exchange: Exchange, indom: number): Promise<LabelSet[]> {
+async function instanceLabels(context: RequestContext, indom: number): Promise<LabelSet[]> {
   if (indom === NO_INDOM) return [];
-  const family = exchange.familyOf(indom);
-  const labelsOf = family.indom?.labels;
-  exchange.wantInstances(family);
-  const { rows, numbers } = await exchange.read(family);
-  return rows.map((row, index) => ({ instance: numbers[index]!, json: JSON.stringify(labelsOf?.(row) ?? {}) }));
+  const families = context.familiesOf(indom);
+  const labelsOf = families[0]!.indom!.labels;
+  context.wantInstances(families[0]!);
+  const readings = await Promise.allSettled(families.map((family) => context.read(family)));
+  if (readings.every((reading) => reading.status === 'rejected')) throw readings[0]!.reason;
+  const sets = new Map<number, LabelSet>();
+  for (const reading of readings) {
+    if (reading.status === 'rejected') continue;
+    const { rows, numbers } = reading.value;
+    numbers.forEach((instance, index) => {
+      if (!sets.has(instance)) sets.set(instance, { instance, json: JSON.stringify(labelsOf?.(rows[index]) ?? {}) });
+    });
+  }
+  return [...sets.values()];
 }
 
-export async function answerLabels(exchange: Exchange, { level, id }: LabelsRequest): Promise<LabelSet[]> {
-  const { agent } = exchange.catalog;
-  if (level === 'domain') return alone({ agent: agent.name, ...agent.labels });
-  if (level === 'item') return alone(exchange.metric(id).declaration.labels);
-  return level === 'instances' ? instanceLabels(exchange, id) : [];
+export async function answerLabels(context: RequestContext, { level, id }: LabelsRequest): Promise<LabelSet[]> {
+  const { agent } = context.catalog;
+  if (level === 'domain') return singleLabelSet({ agent: agent.name, ...agent.labels });
+  if (level === 'item') return singleLabelSet(context.metric(id).declaration.labels);
+  return level === 'instances' ? instanceLabels(context, id) : [];
 }

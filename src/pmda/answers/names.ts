@@ -1,11 +1,18 @@
 import type { Answer, NameList, NamesRequest } from '../../native/pmda.js';
-import { namesOf, type Catalog } from '../catalog.js';
-import { PcpError } from '../errors.js';
-import type { Exchange } from '../exchange.js';
+import { namesOf, type Catalog } from '../catalog/catalog.js';
+import { PcpError } from '../declare/errors.js';
+import type { RequestContext } from '../read/request-context.js';
 
 function metricsBelow(catalog: Catalog, name: string): string[] {
   const children = catalog.branches.get(name);
   return children ? [...children].flatMap((child) => metricsBelow(catalog, `${name}.${child}`)) : [name];
+}
+
+/** pmlogger records each name that it finds below a branch, so live aliases show only where there is nothing else. */
+function listing(catalog: Catalog, name: string): string[] {
+  const all = metricsBelow(catalog, name);
+  const listed = all.filter((each) => !catalog.byName.get(each)?.declaration.liveAliases?.includes(each));
+  return listed.length > 0 ? listed : all;
 }
 
 function childrenOf(catalog: Catalog, name: string, traverse: boolean): NameList {
@@ -13,14 +20,14 @@ function childrenOf(catalog: Catalog, name: string, traverse: boolean): NameList
     if (name !== catalog.agent.changing?.root) throw new PcpError('PM_ERR_NAME');
     return { names: [], leaves: [] };
   }
-  const names = traverse ? metricsBelow(catalog, name) : [...(catalog.branches.get(name) ?? [])];
+  const names = traverse ? listing(catalog, name) : [...(catalog.branches.get(name) ?? [])];
   return { names, leaves: names.map((child) => traverse || catalog.byName.has(`${name}.${child}`)) };
 }
 
-export function answerNames(exchange: Exchange, request: NamesRequest): Answer {
-  if (request.kind === 'names') return { names: namesOf(exchange.metric(request.pmid)) };
-  if (request.kind === 'children') return childrenOf(exchange.catalog, request.name, request.traverse);
-  const metric = exchange.catalog.byName.get(request.name);
+export function answerNames(context: RequestContext, request: NamesRequest): Answer {
+  if (request.kind === 'names') return { names: namesOf(context.metric(request.pmid)) };
+  if (request.kind === 'children') return childrenOf(context.catalog, request.name, request.traverse);
+  const metric = context.catalog.byName.get(request.name);
   if (!metric) throw new PcpError('PM_ERR_NAME');
   return { pmid: metric.pmid };
 }

@@ -2,14 +2,14 @@ import { readFileSync } from 'node:fs';
 import { counter, family, fixed, gauge, health, PcpError, shared, text, type Agent } from '../../../src/pmda/index.js';
 
 // The test steers this agent through a file.
-interface Orders {
+interface Scenario {
   shelves?: string[];
   slow?: boolean;
   extras?: string[];
 }
 
-function orders(): Orders {
-  return JSON.parse(readFileSync(`${process.env.PCP_VAR_DIR}/orders.json`, 'utf8'));
+function scenario(): Scenario {
+  return JSON.parse(readFileSync(`${process.env.PCP_VAR_DIR}/scenario.json`, 'utf8'));
 }
 
 const stored: Record<string, number | bigint | string> = {
@@ -32,12 +32,12 @@ const countOnce = shared(async () => ++sharedReadings);
 
 async function slowly() {
   slowReadings++;
-  while (orders().slow) await new Promise((resolve) => setTimeout(resolve, 50));
+  while (scenario().slow) await new Promise((resolve) => setTimeout(resolve, 50));
 }
 
 let extras = { key: '', families: [] as Agent['families'] };
 function extraFamilies() {
-  const names = orders().extras ?? [];
+  const names = scenario().extras ?? [];
   if (extras.key !== names.join()) {
     const metrics = Object.fromEntries(
       names.map((name, item) => [`extra.${name}`, gauge(item, 'count', name, () => item)]),
@@ -82,7 +82,7 @@ export const agent: Agent = {
       cluster: 1,
       read: (request) => {
         lastWanted = request.instancesWanted(1)?.join() ?? 'all';
-        return orders().shelves ?? [];
+        return scenario().shelves ?? [];
       },
       indom: { serial: 1, help: 'Shelves', name: (shelf) => shelf, labels: (shelf) => ({ first: shelf[0] }) },
       metrics: {

@@ -1,0 +1,4 @@
+import { serve } from '../../../src/pmda/index.js';
+import { agent } from './unsteady.js';
+
+serve(agent);
