@@ -1,6 +1,8 @@
 import { visible } from '../text/visible.js';
 
-/** A malformed document, or one beyond a limit. Quotes at most a character of it, since it may hold secrets. */
+/**
+ * A malformed document, or one beyond a limit. The message quotes at most one character, to keep secrets out of logs.
+ */
 export class JsonSyntaxError extends SyntaxError {
   override readonly name = 'JsonSyntaxError';
   /** From 1. */
@@ -25,12 +27,12 @@ export class JsonSyntaxError extends SyntaxError {
   }
 }
 
-/** A value that does not fit what the table declares. Does not quote the value. */
+/** A value that does not fit its field. The message omits the value, which may be a secret. */
 export class JsonValueError extends Error {
   override readonly name = 'JsonValueError';
 
   constructor(
-    /** From the root of the document. */
+    /** A JSON pointer from the root of the document. */
     readonly pointer: string,
     problem: string,
   ) {

@@ -4,7 +4,7 @@ import type { JsonValue, Tree } from './value.js';
 const INDEX = /^(?:0|[1-9]\d*)$/;
 
 /** The keys and indexes that an RFC 6901 pointer names. As in pmjsonGet(3), the leading slash is optional. */
-export function stepsOf(pointer: string): string[] {
+export function parsePointer(pointer: string): string[] {
   if (pointer === '') return [];
   const steps = (pointer.startsWith('/') ? pointer.slice(1) : pointer).split('/');
   if (!pointer.includes('~')) return steps;
@@ -14,7 +14,7 @@ export function stepsOf(pointer: string): string[] {
   return steps.map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
 }
 
-export function follow<N>(root: Tree<N>, steps: readonly string[]): Tree<N> | undefined {
+export function resolveSteps<N>(root: Tree<N>, steps: readonly string[]): Tree<N> | undefined {
   let value: Tree<N> | undefined = root;
   for (const step of steps) {
     if (value instanceof Map) value = value.get(step);
@@ -26,5 +26,5 @@ export function follow<N>(root: Tree<N>, steps: readonly string[]): Tree<N> | un
 
 /** Undefined where the document has nothing. Throws only for a malformed pointer. */
 export function valueAt(root: JsonValue, pointer: string): JsonValue | undefined {
-  return follow<number | bigint>(root, stepsOf(pointer));
+  return resolveSteps<number | bigint>(root, parsePointer(pointer));
 }

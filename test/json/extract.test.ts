@@ -11,9 +11,9 @@ const CEPH = '../shared/data/json/ceph_data1.json';
 const folder = scratchFolder();
 
 function leniently<T extends Table>(text: string, table: T) {
-  const misfits: string[] = [];
-  const values = extractParsed(parseJson(text), table, { onMisfit: ({ pointer }) => misfits.push(pointer) });
-  return { values, misfits };
+  const errors: string[] = [];
+  const values = extractParsed(parseJson(text), table, { onValueError: ({ pointer }) => errors.push(pointer) });
+  return { values, errors };
 }
 
 test('takes values from a string, bytes, a descriptor and streams', async () => {
@@ -53,7 +53,7 @@ test.each([
     fc.property(fc.oneof(fc.constantFrom(min - 1n, min, max, max + 1n), fc.bigInt(min - max, 2n * max)), (integer) => {
       const fits = integer >= min && integer <= max;
       expect(leniently(`[${integer}]`, { value: field('0', type) })).toEqual(
-        fits ? { values: { value: represent(integer) }, misfits: [] } : { values: {}, misfits: ['/0'] },
+        fits ? { values: { value: represent(integer) }, errors: [] } : { values: {}, errors: ['/0'] },
       );
     }),
   );
@@ -75,7 +75,7 @@ test('converts what fits, and has no value for null or nothing', () => {
   const table = { a: field('0', 'u64'), b: field('1', 'i32'), c: field('2', 'float'), d: field('3', 'u32') };
   expect(leniently('[1e3,-0,0.1,null]', { ...table, e: field('4', 'string') })).toEqual({
     values: { a: 1000n, b: 0, c: Math.fround(0.1) },
-    misfits: [],
+    errors: [],
   });
 });
 
@@ -84,14 +84,14 @@ test.each([
   ['{"a":false}', 0, []],
   ['{}', undefined, []],
   ['{"a":true,"b":"no"}', undefined, ['/b']],
-])('makes flag bits of %s', (text, state, misfits) => {
-  expect(leniently(text, { state: flags({ a: 1, b: 2, c: 2 ** 31 }) })).toEqual({ values: { state }, misfits });
+])('makes flag bits of %s', (text, state, errors) => {
+  expect(leniently(text, { state: flags({ a: 1, b: 2, c: 2 ** 31 }) })).toEqual({ values: { state }, errors });
 });
 
 test('names instances by position', () => {
   expect(leniently('[5,null,-1,7]', { all: instances('', field('', 'u32')) })).toEqual({
     values: { all: new Map(Object.entries({ 0: 5, 3: 7 })) },
-    misfits: ['/2'],
+    errors: ['/2'],
   });
 });
 
@@ -99,8 +99,14 @@ test('names instances by a member, and a bad element costs only itself', () => {
   const text = '{"d":[{"id":"a 1","n":1},{"id":"a 2","n":"x"},{"id":"a 1","n":3},{"n":4},{"id":7,"n":5}]}';
   expect(leniently(text, { disks: instances('d', { n: field('n', 'u32') }, { name: 'id' }) })).toEqual({
     values: { disks: new Map(Object.entries({ 'a 1': { n: 1 }, 'a 2': {}, 7: { n: 5 } })) },
-    misfits: ['/d/1/n', '/d/2', '/d/3/id'],
+    errors: ['/d/1/n', '/d/2', '/d/3/id'],
   });
+});
+
+test('still accepts the deprecated onMisfit', () => {
+  const errors: string[] = [];
+  extractParsed(parseJson('["x"]'), { n: field('0', 'u32') }, { onMisfit: ({ pointer }) => errors.push(pointer) });
+  expect(errors).toEqual(['/0']);
 });
 
 test('refuses a wrong declaration before it sees a document', () => {

@@ -85,3 +85,13 @@ test('follows pointers, with or without the leading slash', () => {
   }
   expect(() => valueAt(root, 'a~')).toThrow('bad pointer');
 });
+
+test.each(['{}', '{"":0}', '[]', '[{}]', '[[[[]]]]'])('refuses six megabytes of %s before their end', (element) => {
+  const text = `[${`${element},`.repeat(6e6 / (element.length + 1))}0]`;
+  expect(() => parseJson(text)).toThrow(/^line 1, column [1-3]?\d{6}: too many objects and arrays for its size/);
+});
+
+test('takes any 100,000 objects, and more where they hold something', () => {
+  expect(parseJson(`[${'{},'.repeat(100_000)}0]`)).toHaveLength(100_001);
+  expect(parseJson(`[${'{"size":123},[1],'.repeat(300_000)}0]`)).toHaveLength(600_001);
+});

@@ -1,4 +1,4 @@
-import type { JsonValue } from './value.js';
+import type { JsonValue } from '../value.js';
 
 /** The types are named as in pcp-dmstats/pmda, so that a value can go straight into a metric. */
 export interface ScalarValues {
@@ -26,7 +26,7 @@ function integer<T>(min: bigint, max: bigint, represent: (value: number | bigint
     convert: (value) => {
       // A double beyond 2^53 was written with a fraction or an exponent, and may have been rounded.
       if (typeof value !== 'bigint' && !(typeof value === 'number' && Number.isSafeInteger(value))) return undefined;
-      // An integer type has no -0.
+      // `|| 0` turns -0 into 0, because an integer type has no negative zero.
       return value >= min && value <= max ? represent(value || 0) : undefined;
     },
   };

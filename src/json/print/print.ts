@@ -1,11 +1,11 @@
-import { visible } from '../text/visible.js';
+import { visible } from '../../text/visible.js';
+import { parseTree } from '../parse/parse.js';
+import { readSource, type JsonSource } from '../parse/read.js';
+import { resolveSteps, parsePointer } from '../pointer.js';
+import type { JsonValue } from '../value.js';
+import { writeJson } from './json.js';
 import { NumberLiteral, type Printable, type Write } from './literals.js';
-import { parseTree } from './parse.js';
-import { follow, stepsOf } from './pointer.js';
-import { contentOf, type JsonSource } from './read.js';
-import type { JsonValue } from './value.js';
-import { writeJson } from './write-json.js';
-import { writeYaml } from './write-yaml.js';
+import { writeYaml } from './yaml.js';
 
 export type JsonForm = 'pretty' | 'minimal' | 'yaml';
 
@@ -16,7 +16,7 @@ export interface PrintOptions {
   readonly form?: JsonForm;
 }
 
-const PIECE_LENGTH = 1 << 16;
+const CHUNK_LENGTH = 1 << 16;
 
 function writeForm(value: Printable, form: JsonForm, write: Write): void {
   if (form === 'pretty') writeJson(value, write, '\n');
@@ -28,26 +28,26 @@ function writeForm(value: Printable, form: JsonForm, write: Write): void {
 /** The text of a value, without a final newline. */
 export function formatJson(value: JsonValue, form: JsonForm = 'pretty'): string {
   let text = '';
-  writeForm(value, form, (piece) => (text += piece));
+  writeForm(value, form, (chunk) => (text += chunk));
   return text;
 }
 
 /**
- * The job of pmjsonPrint(3). Numbers keep their digits. Nothing is written unless the whole document is valid, and then
- * in pieces, because indentation can make the text longer than a string may be.
+ * Prints a document like pmjsonPrint(3), keeping each number's digits. Nothing is written unless the whole document is
+ * valid. Output comes in chunks, because indentation can take it past the maximum length of a string.
  */
 export async function printJson(
   source: JsonSource,
   write: (text: string) => void,
   { pointer = '', form = 'pretty' }: PrintOptions = {},
 ): Promise<void> {
-  const steps = stepsOf(pointer);
-  const root = parseTree(await contentOf(source), (literal) => new NumberLiteral(literal));
-  const part = follow<NumberLiteral>(root, steps);
+  const steps = parsePointer(pointer);
+  const root = parseTree(await readSource(source), (literal) => new NumberLiteral(literal));
+  const part = resolveSteps<NumberLiteral>(root, steps);
   if (part === undefined) throw new Error(`nothing at "${visible(pointer)}"`);
   let pending = '';
-  writeForm(part, form, (piece) => {
-    if ((pending += piece).length < PIECE_LENGTH) return;
+  writeForm(part, form, (chunk) => {
+    if ((pending += chunk).length < CHUNK_LENGTH) return;
     write(pending);
     pending = '';
   });

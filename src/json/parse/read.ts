@@ -1,10 +1,10 @@
 import { read } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { collect } from '../system/file.js';
+import { collect } from '../../system/file.js';
+import type { JsonValue } from '../value.js';
 import { JSON_LIMITS } from './limits.js';
 import { parseJson } from './parse.js';
-import type { JsonValue } from './value.js';
 
 /** A document's text, its bytes, a file descriptor, or a stream. A string is never a path. */
 export type JsonSource = string | Uint8Array | number | AsyncIterable<Uint8Array | string>;
@@ -12,7 +12,7 @@ export type JsonSource = string | Uint8Array | number | AsyncIterable<Uint8Array
 const readInto = promisify(read);
 const RETRY_MS = 5;
 
-/** A ReadStream would close the caller's descriptor when it is abandoned, and fail on one that does not block. */
+/** Avoids ReadStream, which closes the caller's descriptor on an early exit and fails on a non-blocking one. */
 async function* chunksOfDescriptor(descriptor: number): AsyncGenerator<Uint8Array> {
   const buffer = Buffer.allocUnsafe(1 << 16);
   for (;;) {
@@ -31,7 +31,7 @@ async function* chunksOfStream(stream: AsyncIterable<Uint8Array | string>): Asyn
   for await (const chunk of stream) yield typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
 }
 
-export async function contentOf(source: JsonSource): Promise<string | Uint8Array> {
+export async function readSource(source: JsonSource): Promise<string | Uint8Array> {
   if (typeof source === 'string' || source instanceof Uint8Array) return source;
   if (typeof source === 'number') return collect(chunksOfDescriptor(source), JSON_LIMITS.bytes);
   if (typeof source?.[Symbol.asyncIterator] !== 'function') {
@@ -42,5 +42,5 @@ export async function contentOf(source: JsonSource): Promise<string | Uint8Array
 
 /** Reads to the end. A descriptor is read from its current position, and stays open. */
 export async function readJson(source: JsonSource): Promise<JsonValue> {
-  return parseJson(await contentOf(source));
+  return parseJson(await readSource(source));
 }

@@ -1,6 +1,6 @@
-import { leafText, membersOf, quoted, type Printable, type Write } from './literals.js';
+import { leafText, entriesOf, quoted, type Printable, type Write } from './literals.js';
 
-/** Far less than YAML allows unquoted, so that no version or dialect takes it for anything but a string. */
+/** Stricter than YAML's rule for unquoted strings, so that no YAML version reads a match as another type. */
 const PLAIN = /^[a-z/][\w./ -]{0,200}(?<! )$/i;
 const RESERVED = /^(?:y|n|yes|no|on|off|true|false|null|e-?\d+)$/i;
 const EXPONENT = /^(-?\d+)(\.\d+)?[eE]([+-]?)(\d+)$/;
@@ -21,13 +21,13 @@ function yamlLeaf(value: Printable): string | undefined {
   return whole === undefined ? text : `${whole}${fraction}e${sign || '+'}${exponent}`;
 }
 
-/** In block style, from the middle of a line. `newline` is a line break with the value's indentation. */
+/** Writes block style, starting mid-line. `newline` is a line break followed by the value's indentation. */
 export function writeYaml(value: Printable, write: Write, newline: string): void {
   const leaf = yamlLeaf(value);
   if (leaf !== undefined) return write(leaf);
   const inner = `${newline}  `;
   let before = '';
-  for (const [key, member] of membersOf(value)) {
+  for (const [key, member] of entriesOf(value)) {
     if (typeof key === 'number') {
       write(`${before}- `);
     } else {

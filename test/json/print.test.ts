@@ -7,7 +7,7 @@ import { documents, LOOKALIKES, plain } from './documents.js';
 
 async function printed(source: string, options: PrintOptions) {
   let text = '';
-  await printJson(source, (piece) => (text += piece), options);
+  await printJson(source, (chunk) => (text += chunk), options);
   return text;
 }
 
@@ -54,7 +54,7 @@ test('keeps the digits of every number', async () => {
   );
 });
 
-test('loses nothing between the pieces of a long text', async () => {
+test('loses nothing between the chunks of a long text', async () => {
   const text = JSON.stringify(Array.from({ length: 30_000 }, (_, index) => index));
   expect(await printed(text, { form: 'minimal' })).toBe(`${text}\n`);
 });

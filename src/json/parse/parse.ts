@@ -1,17 +1,17 @@
 import { isUtf8 } from 'node:buffer';
-import { tooLarge } from '../system/file.js';
-import { decodeText } from '../text/decode.js';
-import { JsonSyntaxError } from './errors.js';
+import { tooLarge } from '../../system/file.js';
+import { decodeText } from '../../text/decode.js';
+import { JsonSyntaxError } from '../errors.js';
+import type { JsonValue, Tree } from '../value.js';
 import { JSON_LIMITS } from './limits.js';
 import { Parser } from './parser.js';
-import type { JsonValue, Tree } from './value.js';
 
 function textOf(source: string | Uint8Array): string {
   if (source.length > JSON_LIMITS.bytes) throw tooLarge(JSON_LIMITS.bytes);
   if (typeof source === 'string') return source.replace(/^\ufeff+/, '');
   const text = decodeText(source);
   const replaced = text.indexOf('\ufffd');
-  // Guessing a code page would change names in silence. Zero bytes that got this far are UTF-16.
+  // Guessing a code page could silently change names, so invalid UTF-8 is refused (zero bytes mean UTF-16).
   if (replaced >= 0 && !source.includes(0) && !isUtf8(source)) {
     throw new JsonSyntaxError('bytes that are not UTF-8: save the document as UTF-8', text, replaced);
   }
@@ -28,7 +28,7 @@ export function parseTree<N>(source: string | Uint8Array, toNumber: (literal: st
 }
 
 export interface ParseOptions {
-  /** Takes NaN, Infinity and -Infinity, which are not JSON but are what Python writes. */
+  /** Accepts NaN, Infinity and -Infinity, which are not JSON but are what Python writes. */
   readonly allowsNonFinite?: boolean;
 }
 

@@ -1,12 +1,16 @@
-import { JsonSyntaxError } from './errors.js';
+import { JsonSyntaxError } from '../errors.js';
+import type { Tree } from '../value.js';
 import { JSON_LIMITS } from './limits.js';
-import type { Tree } from './value.js';
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const NON_FINITE = /NaN|-?Infinity/y;
 const ESCAPE = /["\\/bfnrt]|u[\da-fA-F]{4}/y;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
+const SHORT_ARRAY = 32;
+const TOO_DENSE =
+  'too many objects and arrays for its size: a large document needs ' +
+  `${JSON_LIMITS.charactersPerObject} characters for each object and ${JSON_LIMITS.charactersPerArray} for each array`;
 
 function describe(code: number | undefined): string {
   if (code === undefined) return 'the end of the document';
@@ -14,10 +18,11 @@ function describe(code: number | undefined): string {
   return `U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
-/** RFC 8259. JSON.parse will not do: in Node 20 it rounds a number before any reviver sees it. */
+/** An RFC 8259 parser, needed because JSON.parse in Node 20 rounds a number before a reviver sees it. */
 export class Parser<N> {
   private at = 0;
   private values = 0;
+  private charactersDue = -JSON_LIMITS.charactersShort;
 
   constructor(
     private readonly text: string,
@@ -42,18 +47,18 @@ export class Parser<N> {
       case '"':
         return this.string();
       case 't':
-        return this.word('true', true);
+        return this.keyword('true', true);
       case 'f':
-        return this.word('false', false);
+        return this.keyword('false', false);
       case 'n':
-        return this.word('null', null);
+        return this.keyword('null', null);
       default:
         return this.number();
     }
   }
 
   private object(depth: number): Map<string, Tree<N>> {
-    this.open(depth);
+    this.open(depth, JSON_LIMITS.charactersPerObject);
     const members = new Map<string, Tree<N>>();
     if (this.take('}')) return members;
     do {
@@ -66,16 +71,18 @@ export class Parser<N> {
   }
 
   private array(depth: number): Tree<N>[] {
-    this.open(depth);
+    this.open(depth, JSON_LIMITS.charactersPerArray);
     const items: Tree<N>[] = [];
     if (this.take(']')) return items;
     do items.push(this.value(depth));
     while (this.take(','));
     if (!this.take(']')) this.expected('"," or "]"');
-    return items;
+    // V8 over-allocates an array on its first push, and a copy releases the spare capacity.
+    return items.length < SHORT_ARRAY ? items.slice() : items;
   }
 
-  private open(depth: number): void {
+  private open(depth: number, characters: number): void {
+    if ((this.charactersDue += characters) > this.at) this.fail(TOO_DENSE);
     if (depth > JSON_LIMITS.depth) this.fail(`nested more than ${JSON_LIMITS.depth} deep`);
     this.at++;
   }
@@ -112,13 +119,13 @@ export class Parser<N> {
     return this.toNumber(this.text.slice(start, this.at));
   }
 
-  private word<T>(word: string, value: T): T {
-    if (!this.text.startsWith(word, this.at)) this.expected('a value');
-    this.at += word.length;
+  private keyword<T>(keyword: string, value: T): T {
+    if (!this.text.startsWith(keyword, this.at)) this.expected('a value');
+    this.at += keyword.length;
     return value;
   }
 
-  /** Moves past white space, to the character that it returns. */
+  /** Skips white space and returns the next character without consuming it. */
   private peek(): string | undefined {
     let code = this.text.charCodeAt(this.at);
     while (code === 0x20 || code === 0x0a || code === 0x0d || code === 0x09) code = this.text.charCodeAt(++this.at);

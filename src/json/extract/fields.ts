@@ -1,13 +1,15 @@
-import { JsonValueError } from './errors.js';
-import { follow, stepsOf } from './pointer.js';
+import { JsonValueError } from '../errors.js';
+import { resolveSteps, parsePointer } from '../pointer.js';
+import type { JsonValue } from '../value.js';
 import { SCALARS, type Scalar, type ScalarType, type ScalarValues } from './scalars.js';
-import type { JsonValue } from './value.js';
 
-export type MisfitHandler = (error: JsonValueError) => void;
+export type ValueErrorHandler = (error: JsonValueError) => void;
 
 /** One row of a table, made by field, flags or instances. */
 export class Field<T> {
-  constructor(readonly read: (parent: JsonValue, parentPointer: string, onMisfit: MisfitHandler) => T | undefined) {}
+  constructor(
+    readonly read: (parent: JsonValue, parentPointer: string, onValueError: ValueErrorHandler) => T | undefined,
+  ) {}
 }
 
 export type Table = Readonly<Record<string, Field<unknown>>>;
@@ -29,25 +31,30 @@ const INSTANCE_NAME: Scalar<string> = {
       : undefined,
 };
 
-function rooted(pointer: string): string {
+function withLeadingSlash(pointer: string): string {
   return pointer === '' || pointer.startsWith('/') ? pointer : `/${pointer}`;
 }
 
-function kindOf(value: JsonValue): string {
+function describeValue(value: JsonValue): string {
   if (value === null) return 'nothing';
   if (value instanceof Map) return 'an object';
   if (Array.isArray(value)) return 'an array';
   return typeof value === 'number' || typeof value === 'bigint' ? 'a number that does not fit' : `a ${typeof value}`;
 }
 
-function located<T>(pointer: string, { expected, convert }: Scalar<T>, required: boolean = false): Field<T> {
-  const steps = stepsOf(pointer);
-  return new Field((parent, parentPointer, onMisfit) => {
-    const value = follow<number | bigint>(parent, steps) ?? null;
+function scalarField<T>(pointer: string, { expected, convert }: Scalar<T>, required: boolean = false): Field<T> {
+  const steps = parsePointer(pointer);
+  return new Field((parent, parentPointer, onValueError) => {
+    const value = resolveSteps<number | bigint>(parent, steps) ?? null;
     if (value === null && !required) return undefined;
     const result = convert(value);
     if (result === undefined) {
-      onMisfit(new JsonValueError(parentPointer + rooted(pointer), `expected ${expected} but found ${kindOf(value)}`));
+      onValueError(
+        new JsonValueError(
+          parentPointer + withLeadingSlash(pointer),
+          `expected ${expected} but found ${describeValue(value)}`,
+        ),
+      );
     }
     return result;
   });
@@ -58,10 +65,10 @@ export function field<T extends ScalarType>(pointer: string, type: T): Field<Sca
   if (!Object.hasOwn(SCALARS, type)) {
     throw new TypeError(`${pointer}: no type "${type}": use one of ${Object.keys(SCALARS).join(', ')}`);
   }
-  return located(pointer, SCALARS[type]);
+  return scalarField(pointer, SCALARS[type]);
 }
 
-/** A u32 with the bits of each pointer whose value is true. Undefined where none of them has a value. */
+/** A u32 mask that combines the bits of each pointer whose value is true. Undefined if none of them has a value. */
 export function flags(bitsByPointer: Readonly<Record<string, number>>): Field<number> {
   const members = Object.entries(bitsByPointer).map(([pointer, bits]) => {
     if (typeof bits !== 'number' || !SCALARS.u32.convert(bits)) {
@@ -69,17 +76,17 @@ export function flags(bitsByPointer: Readonly<Record<string, number>>): Field<nu
     }
     return { bits, flag: field(pointer, 'boolean') };
   });
-  return new Field((parent, parentPointer, onMisfit) => {
-    let word: number | undefined;
-    let spoiled = false;
+  return new Field((parent, parentPointer, onValueError) => {
+    let mask: number | undefined;
+    let hasError = false;
     for (const { bits, flag } of members) {
       const set = flag.read(parent, parentPointer, (error) => {
-        spoiled = true;
-        onMisfit(error);
+        hasError = true;
+        onValueError(error);
       });
-      if (set !== undefined) word = ((word ?? 0) | (set ? bits : 0)) >>> 0;
+      if (set !== undefined) mask = ((mask ?? 0) | (set ? bits : 0)) >>> 0;
     }
-    return spoiled ? undefined : word;
+    return hasError ? undefined : mask;
   });
 }
 
@@ -88,9 +95,7 @@ export function tableField<T extends Table>(table: T): Field<Extracted<T>> {
   for (const [key, row] of rows) {
     if (!(row instanceof Field)) throw new TypeError(`${key}: make each row with field, flags or instances`);
   }
-  return new Field(
-    (...place) => Object.fromEntries(rows.map(([key, row]) => [key, row.read(...place)])) as Extracted<T>,
-  );
+  return new Field((...args) => Object.fromEntries(rows.map(([key, row]) => [key, row.read(...args)])) as Extracted<T>);
 }
 
 export interface InstanceOptions {
@@ -110,25 +115,25 @@ export function instances(
   each: Field<unknown> | Table,
   options: InstanceOptions = {},
 ): Field<Map<string, unknown>> {
-  const array = located(pointer, ARRAY);
+  const array = scalarField(pointer, ARRAY);
   const content = each instanceof Field ? each : tableField(each);
-  const naming = options.name === undefined ? undefined : located(options.name, INSTANCE_NAME, true);
-  return new Field((parent, parentPointer, onMisfit) => {
-    const elements = array.read(parent, parentPointer, onMisfit);
+  const nameField = options.name === undefined ? undefined : scalarField(options.name, INSTANCE_NAME, true);
+  return new Field((parent, parentPointer, onValueError) => {
+    const elements = array.read(parent, parentPointer, onValueError);
     if (elements === undefined) return undefined;
     const values = new Map<string, unknown>();
     const names = new Set<string>();
     for (const [index, element] of elements.entries()) {
       if (element === null) continue;
-      const here = `${parentPointer}${rooted(pointer)}/${index}`;
-      const name = naming ? naming.read(element, here, onMisfit) : String(index);
+      const elementPointer = `${parentPointer}${withLeadingSlash(pointer)}/${index}`;
+      const name = nameField ? nameField.read(element, elementPointer, onValueError) : String(index);
       if (name === undefined) continue;
       if (names.has(name)) {
-        onMisfit(new JsonValueError(here, 'an earlier element has the same name'));
+        onValueError(new JsonValueError(elementPointer, 'an earlier element has the same name'));
         continue;
       }
       names.add(name);
-      const value = content.read(element, here, onMisfit);
+      const value = content.read(element, elementPointer, onValueError);
       if (value !== undefined) values.set(name, value);
     }
     return values;
