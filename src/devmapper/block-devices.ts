@@ -4,7 +4,7 @@ import { printable } from './names.js';
 
 export const SECTOR_BYTES = 512n;
 
-// What sysfs says of any block device, by its MAJOR:MINOR. None of it waits for a disk.
+// Sysfs attributes of any block device, by its MAJOR:MINOR. No read blocks on a disk.
 
 /** Undefined where the device or the attribute is absent. */
 export function attributeOf(number: string, attribute: string): string | undefined {
@@ -33,6 +33,16 @@ export function devicesBelow(number: string): string[] {
   } catch {
     return [];
   }
+}
+
+/** The name that an administrator knows: that in "dmsetup ls", or else the kernel's. */
+export function nameOf(number: string): string {
+  const mapped = attributeOf(number, 'dm/name');
+  return mapped === undefined ? (kernelNameOf(number) ?? number) : printable(mapped);
+}
+
+export function namesBelow(number: string): string[] {
+  return devicesBelow(number).map(nameOf).sort();
 }
 
 export function devicePathOf(number: string): string | undefined {

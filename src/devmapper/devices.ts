@@ -23,18 +23,18 @@ export class DeviceMapperUnavailable extends Error {
   }
 }
 
-interface Sighting {
+interface ListEntry {
   readonly device: Device;
   readonly kernelUuid: string;
   readonly events: number;
 }
 
-function sight(fields: readonly string[], before: Sighting | undefined): Sighting {
+function parseEntry(fields: readonly string[], before: ListEntry | undefined): ListEntry {
   const events = Number(fields[1]);
   if (before && before.device.kernelName === fields[2] && before.kernelUuid === fields[3]) {
     return before.events === events ? before : { ...before, events };
   }
-  const [number, , kernelName, kernelUuid] = fields.map(detached) as [string, string, string, string];
+  const [number, , kernelName, kernelUuid] = fields.map(copyOfSlice) as [string, string, string, string];
   // A rename raises the event count. A new device that took over the number starts again from 0.
   const isRenamed = before?.kernelUuid ? before.kernelUuid === kernelUuid : before && events > before.events;
   const [major, minor] = number.split(':').map(Number) as [number, number];
@@ -64,29 +64,43 @@ async function listFields(): Promise<string> {
   }
 }
 
+// Errors are ignored here, because listing the devices reports the same one.
+function eventEpoch(): number | undefined {
+  try {
+    return dm.eventEpoch();
+  } catch {
+    return undefined;
+  }
+}
+
 /** Lists the kernel's devices. A device, and the list, stay the same object for as long as they do not change. */
 export class DeviceList {
   private fields = '';
-  private sightings = new Map<string, Sighting>();
+  private entries = new Map<string, ListEntry>();
   private devices: readonly Device[] = [];
+  private epoch: number | undefined;
 
+  /** Asks for the list only if the kernel has signalled a change since the last one. */
   async read(): Promise<readonly Device[]> {
+    const epoch = eventEpoch();
+    if (epoch !== undefined && epoch === this.epoch) return this.devices;
     const text = await listFields();
+    this.epoch = epoch;
     if (text === this.fields) return this.devices;
     const fields = text.split('\0');
-    const sightings = new Map<string, Sighting>();
+    const entries = new Map<string, ListEntry>();
     for (let at = 0; at + 4 < fields.length; at += 4) {
-      sightings.set(fields[at]!, sight(fields.slice(at, at + 4), this.sightings.get(fields[at]!)));
+      entries.set(fields[at]!, parseEntry(fields.slice(at, at + 4), this.entries.get(fields[at]!)));
     }
-    const devices = Array.from(sightings.values(), ({ device }) => device);
+    const devices = Array.from(entries.values(), ({ device }) => device);
     if (!sameElements(devices, this.devices)) this.devices = devices;
-    [this.fields, this.sightings] = [text, sightings];
+    [this.fields, this.entries] = [text, entries];
     return this.devices;
   }
 }
 
-/** V8 keeps a whole string alive for the sake of a slice of it, so each name would hold on to a list of all devices. */
-export function detached(slice: string): string {
+/** A V8 slice keeps its whole parent string alive, so without a copy each name would retain the full device list. */
+export function copyOfSlice(slice: string): string {
   return Buffer.from(slice, 'latin1').toString('latin1');
 }
 

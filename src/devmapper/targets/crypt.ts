@@ -1,7 +1,7 @@
 import type { Device } from '../devices.js';
-import { NotUnderstood } from '../faults.js';
-import type { TargetKind } from './reader.js';
-import { parseTargetList } from './tables.js';
+import { ParseError } from '../faults.js';
+import type { TargetKind } from './read/reader.js';
+import { parseTargetList } from './read/tables.js';
 
 export interface CryptTable {
   readonly cipher: string;
@@ -24,7 +24,7 @@ export interface Crypt {
 }
 
 // The addon has put the key's place and size where the key was.
-const TABLE = /^([!-~]+) (keyring|dm-crypt):(\d{1,6}) \d+ (\d+:\d+) (\d{1,19})(?: \d+((?: [!-~]+)+))?$/;
+const TABLE = /^([!-~]+) (keyring|dm-crypt):(\d{1,6}) \d+ (\d+:\d+) (\d{1,19})(?: \d+( .*)?)?$/;
 
 /** The kernel's options, in the order and the words of `cryptsetup status`. */
 const FLAGS = [
@@ -47,8 +47,8 @@ function cipherName(specification: string): string {
 
 export function parseCryptTable(parameters: string): CryptTable {
   const [, cipher, keyLocation, keyBytes, backing, offset, optionList = ''] = TABLE.exec(parameters) ?? [];
-  // Not even a table that has lost its key is quoted in the log.
-  if (cipher === undefined) throw new NotUnderstood('table of a crypt target', '');
+  // The table is kept out of the error message even though its key has been removed.
+  if (cipher === undefined) throw new ParseError('table of a crypt target', '');
   const options = optionList.split(' ');
   return {
     cipher: cipherName(cipher),
@@ -63,7 +63,7 @@ export function parseCryptTable(parameters: string): CryptTable {
 
 export const crypts: TargetKind<Crypt> = {
   types: ['crypt'],
-  asks: ['table'],
+  commands: ['table'],
   parse: ([reply], { device }) => {
     const { readOnly, targets } = parseTargetList(reply!);
     const [target, another] = targets.filter(({ type }) => type === 'crypt');

@@ -1,51 +1,90 @@
-import type { Statuses } from '../../native/dm.js';
 import { devicesBelow } from '../block-devices.js';
 import type { Device } from '../devices.js';
-import { NotUnderstood } from '../faults.js';
+import { ParseError } from '../faults.js';
 import { laneOf } from '../queries.js';
-import type { TargetKind } from './reader.js';
-import { hasFailed, parseStatus, soleTarget } from './status.js';
-import type { Table, Tables, Target } from './tables.js';
+import type { TargetKind } from './read/reader.js';
+import { fieldsOf, hasFailed, soleTarget, type FailedStatus, type UnknownStatus } from './read/status-line.js';
+import { leadingDevices, type Table, type Tables, type Target } from './read/tables.js';
 
 export const METADATA_BLOCK_SECTORS = 8n;
 
-export type PoolStatus = Statuses['thin-pool'] & {
+export interface WorkingPool {
+  readonly state: 'working';
+  readonly transactionId: bigint;
+  readonly usedMetadataBlocks: bigint;
+  readonly totalMetadataBlocks: bigint;
+  readonly usedDataBlocks: bigint;
+  readonly totalDataBlocks: bigint;
   /** The block of the metadata snapshot, or "-". */
   readonly heldRoot: string;
-};
+  readonly mode: 'rw' | 'ro' | 'out_of_data_space';
+  readonly discards: 'discard_passdown' | 'no_discard_passdown' | 'ignore_discard';
+  readonly noSpacePolicy: 'queue_if_no_space' | 'error_if_no_space';
+  readonly needsCheck: boolean;
+}
+
+export type PoolStatus = WorkingPool | FailedStatus | UnknownStatus;
 
 export interface ThinPool {
   readonly device: Device;
   readonly sectors: bigint;
   readonly blockSectors: bigint;
-  /** The sizes of its active volumes. Undefined while a device's table cannot be read. */
+  /** The total size of its active volumes. Undefined while any device's table cannot be read. */
   readonly promisedSectors: bigint | undefined;
-  /** Undefined once the pool has failed. */
-  readonly status: PoolStatus | undefined;
+  readonly status: PoolStatus;
 }
 
-export interface VolumeStatus {
-  readonly mappedSectors?: bigint;
-  readonly highestSector?: bigint;
-}
+export type VolumeStatus =
+  | { readonly state: 'mapped'; readonly mappedSectors: bigint; readonly highestSector: bigint }
+  | { readonly state: 'empty' }
+  | FailedStatus
+  | UnknownStatus;
 
-export interface ThinVolume extends VolumeStatus {
+export interface ThinVolume {
   readonly device: Device;
   readonly sectors: bigint;
   readonly pool: Device | undefined;
+  readonly status: VolumeStatus;
 }
 
-const POOL_STATUS = /^\d+ \d+\/\d+ \d+\/\d+ (\d+|-) (rw|ro|out_of_data_space)( [\w-]+)+$/;
+const POOL_STATUS =
+  /^(\d{1,19}) (\d{1,19})\/(\d{1,19}) (\d{1,19})\/(\d{1,19}) (\d{1,19}|-) (rw|ro|out_of_data_space)((?: [\w-]+)+)$/;
+const VOLUME_STATUS = /^(\d{1,19}) (\d{1,19})$/;
+const UNKNOWN: UnknownStatus = { state: 'unknown' };
 
-export function parsePoolStatus(status: string): PoolStatus | undefined {
-  if (hasFailed(status)) return undefined;
-  // libdevmapper has a field for the held root, and never fills it.
-  return { ...parseStatus('thin-pool', POOL_STATUS, status), heldRoot: status.split(' ')[3]! };
+export function parsePoolStatus(status: string): WorkingPool | FailedStatus {
+  if (hasFailed(status)) return { state: 'failed' };
+  const fields = fieldsOf('thin-pool', POOL_STATUS, status);
+  const [transactionId, usedMetadata, totalMetadata, usedData, totalData, heldRoot, mode, rest] = fields;
+  // Older kernels print fewer options, so each is found by name and has the kernel's default.
+  const options = rest!.split(' ');
+  const discards = (['no_discard_passdown', 'ignore_discard'] as const).find((option) => options.includes(option));
+  return {
+    state: 'working',
+    transactionId: BigInt(transactionId!),
+    usedMetadataBlocks: BigInt(usedMetadata!),
+    totalMetadataBlocks: BigInt(totalMetadata!),
+    usedDataBlocks: BigInt(usedData!),
+    totalDataBlocks: BigInt(totalData!),
+    heldRoot: heldRoot!,
+    mode: mode as WorkingPool['mode'],
+    discards: discards ?? 'discard_passdown',
+    noSpacePolicy: options.includes('error_if_no_space') ? 'error_if_no_space' : 'queue_if_no_space',
+    needsCheck: options.includes('needs_check'),
+  };
 }
 
 export function parseVolumeStatus(status: string): VolumeStatus {
-  if (hasFailed(status) || status === '-') return {};
-  return status === '0 -' ? { mappedSectors: 0n } : parseStatus('thin', /^\d+ \d+$/, status);
+  if (hasFailed(status)) return { state: 'failed' };
+  if (status === '-') return UNKNOWN;
+  if (status === '0 -') return { state: 'empty' };
+  const fields = fieldsOf('thin', VOLUME_STATUS, status);
+  return { state: 'mapped', mappedSectors: BigInt(fields[0]!), highestSector: BigInt(fields[1]!) };
+}
+
+/** The pool's usage and options, which only a working pool reports. */
+export function workingStatus({ status }: ThinPool): WorkingPool | undefined {
+  return status.state === 'working' ? status : undefined;
 }
 
 function poolBehind({ type, parameters }: Target, volume: Device, { byNumber }: Tables): Device | undefined {
@@ -61,13 +100,13 @@ function poolOf({ device, targets }: Table, tables: Tables): Device | undefined 
   return targets.map((target) => poolBehind(target, device, tables)).find(Boolean);
 }
 
-const promises = new WeakMap<Tables, Map<string, bigint>>();
+const promisedSectorsByPool = new WeakMap<Tables, Map<string, bigint>>();
 
 function promisedBy(pool: Device, tables: Tables): bigint | undefined {
   if (tables.faults.length > 0) return undefined;
-  let sums = promises.get(tables);
+  let sums = promisedSectorsByPool.get(tables);
   if (!sums) {
-    promises.set(tables, (sums = new Map<string, bigint>()));
+    promisedSectorsByPool.set(tables, (sums = new Map<string, bigint>()));
     for (const { device, targets } of tables.byNumber.values()) {
       for (const target of targets) {
         const number = poolBehind(target, device, tables)?.number;
@@ -78,36 +117,49 @@ function promisedBy(pool: Device, tables: Tables): bigint | undefined {
   return sums.get(pool.number) ?? 0n;
 }
 
+function poolIn({ device, targets }: Table, tables: Tables, status: PoolStatus): ThinPool | undefined {
+  const { sectors, parameters } = targets.find(({ type }) => type === 'thin-pool')!;
+  const blockSectors = /^\S+ \S+ (\d+) /.exec(parameters)?.[1];
+  if (blockSectors === undefined) return undefined;
+  return { device, sectors, blockSectors: BigInt(blockSectors), promisedSectors: promisedBy(device, tables), status };
+}
+
 export const thinPools: TargetKind<ThinPool> = {
   types: ['thin-pool'],
-  asks: ['status'],
-  parse: ([reply], { device, targets }, tables) => {
+  commands: ['status'],
+  statusWaitsFor: (table) => leadingDevices(table, 'thin-pool', 1),
+  fromTable: (table, tables) => poolIn(table, tables, UNKNOWN),
+  parse: ([reply], table, tables) => {
     const target = soleTarget(reply!, 'thin-pool');
     if (!target) return undefined;
-    const blockSectors = /^\S+ \S+ (\d+) /.exec(targets[0]!.parameters)?.[1];
-    if (blockSectors === undefined) throw new NotUnderstood('table of a thin pool', targets[0]!.parameters);
-    return {
-      device,
-      sectors: target.sectors,
-      blockSectors: BigInt(blockSectors),
-      promisedSectors: promisedBy(device, tables),
-      status: parsePoolStatus(target.parameters),
-    };
+    const pool = poolIn(table, tables, parsePoolStatus(target.parameters));
+    if (!pool) throw new ParseError('table of a thin pool', table.targets[0]!.parameters);
+    return pool;
   },
 };
 
 export const thinVolumes: TargetKind<ThinVolume> = {
   types: ['thin'],
-  asks: ['status'],
-  // A pool's volumes hang together. Two lanes use two cores, and a hung pool still holds only a few threads.
+  commands: ['status'],
+  // A pool's volumes block together, so they share two lanes: enough to use two cores, while a hung pool ties up only
+  // two threads.
   lane: (table, tables) => {
     const pool = poolOf(table, tables);
     return pool && laneOf('status', pool, 1 + (table.device.minor % 2));
   },
+  // The data device too, because a commit flushes it under the lock that the status needs.
+  statusWaitsFor: (table, tables) =>
+    leadingDevices(tables.byNumber.get(poolOf(table, tables)?.number ?? ''), 'thin-pool', 2),
+  fromTable: (table, tables) => {
+    const [target, another] = table.targets.filter(({ type }) => type === 'thin');
+    return target && !another
+      ? { device: table.device, sectors: target.sectors, pool: poolOf(table, tables), status: UNKNOWN }
+      : undefined;
+  },
   parse: ([reply], table, tables) => {
     const target = soleTarget(reply!, 'thin');
     if (!target) return undefined;
-    const { mappedSectors, highestSector } = parseVolumeStatus(target.parameters);
-    return { device: table.device, sectors: target.sectors, pool: poolOf(table, tables), mappedSectors, highestSector };
+    const status = parseVolumeStatus(target.parameters);
+    return { device: table.device, sectors: target.sectors, pool: poolOf(table, tables), status };
   },
 };
