@@ -2,19 +2,22 @@ import { DeviceList, DeviceMapperUnavailable, type Device } from '../../devmappe
 import type { Fault } from '../../devmapper/faults.js';
 import { lvmNameOf } from '../../devmapper/names.js';
 import { log, PcpError, shared, type Labels, type ReportFault, type Request } from '../../pmda/index.js';
-import { configurationInForce } from './configuration/in-force.js';
+import { currentConfiguration } from './configuration/current.js';
 import { isIncluded, type Configuration } from './configuration/rules.js';
+import { adaptToSize } from './v8-flags.js';
 
-// What a reading leaves of its time, for turning the values that did arrive into a reply.
+// Reserved from a request's deadline for building the reply.
 const MARGIN_MS = 700;
 const MAX_FAULTS_LOGGED = 10;
 
-const list = new DeviceList();
+export const deviceList: DeviceList = new DeviceList();
 const NO_DEVICES: readonly Device[] = [];
 
-async function presentDevices(): Promise<readonly Device[]> {
+export async function presentDevices(): Promise<readonly Device[]> {
   try {
-    return await list.read();
+    const devices = await deviceList.read();
+    adaptToSize('devices', devices.length);
+    return devices;
   } catch (error) {
     if (!(error instanceof DeviceMapperUnavailable)) throw error;
     if (error.reason === 'not-root') throw new PcpError('PM_ERR_PERMISSION', error.message);
@@ -23,14 +26,14 @@ async function presentDevices(): Promise<readonly Device[]> {
   }
 }
 
-/** Those that the configuration excludes are here too. */
+/** Includes the devices that the configuration excludes. */
 export const allDevicesFor: (request: Request) => Promise<readonly Device[]> = shared(presentDevices);
 
 const selections = new WeakMap<readonly Device[], { configuration: Configuration; devices: readonly Device[] }>();
 
 /** The same array for as long as the devices and the configuration are the same. */
 export async function includedAmong(all: readonly Device[]): Promise<readonly Device[]> {
-  const configuration = await configurationInForce();
+  const configuration = await currentConfiguration();
   if (selections.get(all)?.configuration !== configuration) {
     selections.set(all, { configuration, devices: all.filter(({ name }) => isIncluded(configuration, name)) });
   }
@@ -42,12 +45,13 @@ export async function devicesFor(request: Request): Promise<readonly Device[]> {
 }
 
 /** How long the kernel may take, in milliseconds. */
-export function kernelPatience(request: Request): number {
+export function kernelTimeoutMs(request: Request): number {
   return Math.max(request.msLeft() - MARGIN_MS, request.msLeft() / 2);
 }
 
 export function reportFaults(faults: readonly Fault[], report: ReportFault): void {
-  for (const { kind, message } of faults.slice(0, MAX_FAULTS_LOGGED)) report(kind, message);
+  for (const { kind, message } of faults.slice(0, MAX_FAULTS_LOGGED))
+    report(kind === 'error' ? kind : 'timeout', message);
 }
 
 export function deviceLabels(device: Device): Labels {

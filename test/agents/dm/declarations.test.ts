@@ -2,8 +2,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { generatedFiles } from '../../../scripts/generated-files.js';
 import { agent } from '../../../src/agents/dm/agent.js';
+import { hasStockAgent, stockDescriptors } from './stock-agent.js';
 
-const STOCK = '../shared/data/domain-129.tsv';
+const PCP_7_2 = ['../shared/data/domain-129.tsv', '../shared/data/domain-129-added.tsv'];
 const TIMES = ['reads_time', 'writes_time', 'io_ticks', 'queue_ticks', 'read_ticks', 'write_ticks'];
 const CORRECTED = new Map([
   ...TIMES.map((name) => [`dmstats.${name}`, 'counter'] as const),
@@ -24,25 +25,28 @@ test('has long help for every metric and indom', () => {
   ).toEqual([]);
 });
 
-test.skipIf(!existsSync(STOCK))(
-  'has the stock descriptors, but for the seven corrections, and its own from 64 up',
-  () => {
-    const stock = readFileSync(STOCK, 'utf8')
-      .trim()
-      .split('\n')
-      .slice(1)
-      .map((line) => line.split('\t'));
-    for (const row of stock) row[4] = CORRECTED.get(row[0]) ?? row[4];
-    const ours = declared
-      .filter(({ cluster }) => cluster < 64)
-      .map(({ name, cluster, item, type, indom, semantics, units }) => [
-        name,
-        `129.${cluster}.${item}`,
-        type,
-        `129.${indom?.serial}`,
-        semantics,
-        units,
-      ]);
-    expect(ours.sort()).toEqual(stock.sort());
-  },
-);
+const belowOurClusters = declared
+  .filter(({ cluster }) => cluster < 64)
+  .map(({ name, cluster, item, type, indom, semantics, units }) => [
+    name,
+    `129.${cluster}.${item}`,
+    type,
+    `129.${indom?.serial}`,
+    semantics,
+    units,
+  ]);
+
+const corrected = (rows: string[][]) => rows.map((row) => row.with(4, CORRECTED.get(row[0]) ?? row[4])).sort();
+
+test.skipIf(!hasStockAgent)("has every descriptor of the installed PCP's agent, but for the seven corrections", () => {
+  const stock = corrected(stockDescriptors());
+  const names = new Set(stock.map(([name]) => name));
+  expect(names.size).toBeGreaterThan(150);
+  expect(belowOurClusters.filter(([name]) => names.has(name)).sort()).toEqual(stock);
+});
+
+// An older installed PCP lacks the newer metrics, so only this list can show that we have no others in its clusters.
+test.skipIf(!PCP_7_2.every(existsSync))("has exactly PCP 7.2's descriptors in the clusters below 64", () => {
+  const lines = PCP_7_2.flatMap((path) => readFileSync(path, 'utf8').trim().split('\n').slice(1));
+  expect(belowOurClusters.toSorted()).toEqual(corrected(lines.map((line) => line.split('\t'))));
+});

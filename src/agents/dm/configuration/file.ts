@@ -1,5 +1,4 @@
-import { join } from 'node:path';
-import { setting } from '../../../pmda/index.js';
+import { sysconfPath } from '../../../pcp/paths.js';
 import { readRegularFile } from '../../../system/file.js';
 import { decodeText } from '../../../text/decode.js';
 import { parseConfiguration, type Configuration } from './rules.js';
@@ -7,7 +6,7 @@ import { parseConfiguration, type Configuration } from './rules.js';
 const MAX_BYTES = 1 << 20;
 
 export function configurationPath(): string {
-  return join(setting('PCP_SYSCONF_DIR'), 'pcp-dmstats.conf');
+  return sysconfPath('pcp-dmstats.conf');
 }
 
 async function textOf(path: string): Promise<string> {

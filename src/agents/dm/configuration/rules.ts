@@ -1,6 +1,7 @@
-import type { RegionShape } from '../../../devmapper/own-regions.js';
+import type { RegionLayout } from '../../../devmapper/stats/own-regions.js';
 import { linesOf } from '../../../text/decode.js';
 import { parseDuration } from '../../../text/durations.js';
+import { BraceExpander } from './brace-expansion.js';
 import { parsePattern, type Pattern } from './pattern.js';
 
 const MAX_AREAS = 65_536;
@@ -8,10 +9,21 @@ const MAX_BOUNDS = 64;
 const MAX_RULES = 10_000;
 const DEFAULT_BOUNDS = '100us,250us,500us,1ms,2500us,5ms,10ms,25ms,50ms,100ms,250ms,1s';
 
+export interface Rule extends Pattern {
+  readonly line: number;
+  /** The verb and the pattern. */
+  readonly text: string;
+}
+
 export interface Configuration {
-  readonly filters: readonly { readonly matches: Pattern; readonly includes: boolean }[];
-  /** A rule without a shape leaves its devices alone. */
-  readonly keeps: readonly { readonly matches: Pattern; readonly shape: RegionShape | undefined }[];
+  readonly filters: readonly (Rule & { readonly includes: boolean })[];
+  /** A "leave" rule has no layout, and its devices get no region. */
+  readonly keeps: readonly (Rule & { readonly layout: RegionLayout | undefined })[];
+}
+
+interface Draft {
+  readonly filters: Configuration['filters'][number][];
+  readonly keeps: Configuration['keeps'][number][];
 }
 
 export const NO_RULES: Configuration = { filters: [], keeps: [] };
@@ -20,9 +32,9 @@ export function isIncluded({ filters }: Configuration, device: string): boolean 
   return filters.find(({ matches }) => matches(device))?.includes ?? true;
 }
 
-export function shapeToKeep(configuration: Configuration, device: string): RegionShape | undefined {
+export function layoutToKeep(configuration: Configuration, device: string): RegionLayout | undefined {
   if (!isIncluded(configuration, device)) return undefined;
-  return configuration.keeps.find(({ matches }) => matches(device))?.shape;
+  return configuration.keeps.find(({ matches }) => matches(device))?.layout;
 }
 
 function quoted(word: string): string {
@@ -44,7 +56,7 @@ function parseBounds(list: string): bigint[] {
   });
 }
 
-function parseShape(text: string): RegionShape {
+function parseLayout(text: string): RegionLayout {
   const options = new Map<string, string>();
   for (const word of text.replace(/ ?([=,]) ?/g, '$1').match(/\S+/g) ?? []) {
     const [, name, value] = /^(areas|bounds)=(.*)$/.exec(word.toLowerCase()) ?? [];
@@ -59,42 +71,42 @@ function parseShape(text: string): RegionShape {
   return { areas: Number(areas), boundsNs: parseBounds(options.get('bounds') ?? DEFAULT_BOUNDS) };
 }
 
-function patternOf(word: string | undefined): Pattern {
+function patternOf(word: string | undefined, braces: BraceExpander): Pattern {
   if (word === undefined) throw new Error('a pattern is missing, such as vg0-*');
-  const pattern = word.replace(/^(["'])(.*)\1$/, '$2');
-  // Each of these would match nothing, and nobody would know.
+  const pattern = word.replace(/^(["'])(.*)\1$/, '$2').replace(/(["']),\1/g, ',');
+  // These mistakes are errors, because such a pattern would silently match nothing.
   if (/[\ufffd\p{C}]/u.test(pattern))
     throw new Error('the pattern has a byte that is not text: save the file as UTF-8');
   if (/^["'\u2018\u201c]/.test(pattern)) throw new Error(`${quoted(word)} has a stray quote; write a space as /x20`);
-  if (pattern.startsWith('/dev/')) throw new Error('a pattern is for the names in "dmsetup ls", without /dev/');
   if (/^(areas|bounds)=/.test(pattern)) throw new Error(`a pattern is missing before ${quoted(word)}`);
-  return parsePattern(pattern);
+  const parsed = parsePattern(pattern, braces);
+  // Other problems disable only their own rule, because files that earlier releases accepted must still load.
+  if (parsed.problem && pattern.startsWith('/dev/')) throw new Error(parsed.problem);
+  return parsed;
 }
 
-function addRule(
-  line: string,
-  filters: Configuration['filters'][number][],
-  keeps: Configuration['keeps'][number][],
-): void {
-  const [verb = '', pattern, ...options] = line.split(/\s+/);
+function addRule(text: string, line: number, { filters, keeps }: Draft, braces: BraceExpander): void {
+  const words = text.replace(/\s+/g, ' ').replace(/, (?!(?:areas|bounds) ?=)/gi, ',');
+  const [verb = '', pattern, ...options] = words.split(' ');
   const rule = verb.toLowerCase();
   if (!['include', 'exclude', 'keep', 'leave'].includes(rule)) {
     throw new Error(`${quoted(verb)} is not include, exclude, keep or leave`);
   }
-  const matches = patternOf(pattern);
-  if (rule !== 'keep' && options.length > 0) throw new Error(`${rule} takes one pattern: give each a line of its own`);
-  if (rule === 'include' || rule === 'exclude') filters.push({ matches, includes: rule === 'include' });
-  else keeps.push({ matches, shape: rule === 'keep' ? parseShape(options.join(' ')) : undefined });
+  const common = { ...patternOf(pattern, braces), line, text: `${rule} ${pattern}` };
+  if (rule !== 'keep' && options.length > 0) throw new Error(`${rule} takes one pattern: join several with commas`);
+  if (rule === 'include' || rule === 'exclude') filters.push({ ...common, includes: rule === 'include' });
+  else keeps.push({ ...common, layout: rule === 'keep' ? parseLayout(options.join(' ')) : undefined });
   if (filters.length + keeps.length > MAX_RULES) throw new Error(`there are more than ${MAX_RULES} rules`);
 }
 
 /** Throws at the first mistake, naming its line. */
 export function parseConfiguration(text: string): Configuration {
-  const configuration = { filters: [], keeps: [] };
+  const configuration: Draft = { filters: [], keeps: [] };
+  const braces = new BraceExpander();
   linesOf(text).forEach((raw, index) => {
     const line = raw.replace(/(^|\s)#.*/s, '').trim();
     try {
-      if (line !== '') addRule(line, configuration.filters, configuration.keeps);
+      if (line !== '') addRule(line, index + 1, configuration, braces);
     } catch (error) {
       throw new Error(`line ${index + 1}: ${(error as Error).message}`, { cause: error });
     }

@@ -1,13 +1,15 @@
 import type { Device } from '../../../devmapper/devices.js';
+import { KernelDisks } from '../../../devmapper/stats/disks.js';
 import type { Fault } from '../../../devmapper/faults.js';
-import { StatsReader } from '../../../devmapper/stats-reader.js';
+import { StatsReader } from '../../../devmapper/stats/reader.js';
 import { log, shared, type ReportFault, type Request } from '../../../pmda/index.js';
-import { devicesFor, kernelPatience, reportFaults } from '../devices.js';
-import { checkKeptRegions } from '../keeper.js';
-import { Ledger } from './ledger.js';
-import type { Series } from './series.js';
-import { deviceTotals } from './shapes.js';
-import type { Derive } from './view.js';
+import { devicesFor, includedAmong, kernelTimeoutMs, presentDevices, reportFaults } from '../devices.js';
+import { checkKeptRegions } from '../keep/schedule.js';
+import { adaptToSize } from '../v8-flags.js';
+import { CounterHistory } from './history/counter-history.js';
+import type { Series } from './history/series.js';
+import { deviceTotals } from './history/layouts.js';
+import type { Layout } from './history/indom-history.js';
 
 /** The serial of each family's indom, which is also its cluster. */
 export const Serial = {
@@ -21,8 +23,10 @@ export const Serial = {
   groupBuckets: 69,
 } as const;
 
-/** How many words follow the device's name in an instance's. A group's name does not tell its device. */
-const WORDS_AFTER_DEVICE = new Map<number, number>([
+const SERIALS = Object.values(Serial);
+
+/** How many ":" parts follow the device name in an instance name. Groups are absent: an alias names no device. */
+const PARTS_AFTER_DEVICE = new Map<number, number>([
   [Serial.devices, 0],
   [Serial.regions, 1],
   [Serial.bins, 2],
@@ -30,14 +34,17 @@ const WORDS_AFTER_DEVICE = new Map<number, number>([
   [Serial.buckets, 2],
 ]);
 
+// Short, because readings are serialized and a fetch may be waiting.
+const OUTSIDE_FETCH_MS = 1000;
+
 const reader = new StatsReader();
-const ledger = new Ledger([deviceTotals]);
+const history = new CounterHistory([deviceTotals], new KernelDisks());
 
 function devicesWanted(request: Request, devices: readonly Device[]): readonly Device[] {
   const names = new Set<string>();
-  for (const serial of Object.values(Serial)) {
+  for (const serial of SERIALS) {
     const instances = request.instancesWanted(serial);
-    const words = WORDS_AFTER_DEVICE.get(serial);
+    const words = PARTS_AFTER_DEVICE.get(serial);
     if (!instances || (words === undefined && instances.length > 0)) return devices;
     for (const name of instances)
       names.add(
@@ -50,29 +57,54 @@ function devicesWanted(request: Request, devices: readonly Device[]): readonly D
   return devices.filter(({ name }) => names.has(name));
 }
 
-const readAll = shared(async (request): Promise<Fault[]> => {
-  const all = await devicesFor(request);
-  const wanted = devicesWanted(request, all);
-  ledger.begin(all);
-  try {
-    return await reader.read(wanted, kernelPatience(request), (device, regions, values, offset) => {
-      ledger.record(device, regions, values, offset);
-    });
-  } finally {
-    // Deleting a region raises no event.
-    if (ledger.finish()) checkKeptRegions();
-    if (wanted === all && all.length > 0 && ledger.read.length === 0) {
-      log.warn('no statistics regions were read: to make them, run "dmstats create --alldevices"');
-    }
-  }
-});
+let lastReading: Promise<unknown> = Promise.resolve();
 
-export async function readLedger(request: Request, report: ReportFault): Promise<Ledger> {
-  reportFaults(await readAll(request), report);
-  return ledger;
+/** Readings must not overlap, because older values arriving after newer ones would look like a counter reset. */
+function serialized(read: () => Promise<Fault[]>): Promise<Fault[]> {
+  return (lastReading = lastReading.then(read, read));
 }
 
-/** The `read` of a family whose instances have this shape. */
-export function seriesOf(derive: Derive): (request: Request, report: ReportFault) => Promise<readonly Series[]> {
-  return async (request, report) => (await readLedger(request, report)).rows(derive);
+async function readIntoHistory(all: readonly Device[], wanted: readonly Device[], timeoutMs: number): Promise<Fault[]> {
+  history.begin(all);
+  try {
+    return await reader.read(wanted, timeoutMs, (device, regions, values, offset) => {
+      adaptToSize('counters', values.length);
+      history.record(device, regions, values, offset);
+    });
+  } finally {
+    // Deleting a region raises no event, so a changed region list is the only sign that a kept region is gone.
+    if (history.finish()) checkKeptRegions();
+  }
+}
+
+const readAll = shared((request) =>
+  serialized(async () => {
+    const all = await devicesFor(request);
+    const wanted = devicesWanted(request, all);
+    const faults = await readIntoHistory(all, wanted, kernelTimeoutMs(request));
+    if (wanted === all && all.length > 0 && history.read.length === 0) {
+      log.warn('no statistics regions were read: to make them, run "dmstats create --alldevices"');
+    }
+    return faults;
+  }),
+);
+
+/** Records these devices' counts, even if they are now excluded, so that deleting a region loses no I/O. */
+export function readOutsideFetch(devices: readonly Device[]): Promise<Fault[]> {
+  return serialized(async () => {
+    const present = await presentDevices();
+    const identities = new Set(devices.map(({ identity }) => identity));
+    const wanted = present.filter(({ identity }) => identities.has(identity));
+    return readIntoHistory([...new Set([...(await includedAmong(present)), ...wanted])], wanted, OUTSIDE_FETCH_MS);
+  });
+}
+
+export async function readHistory(request: Request, report: ReportFault): Promise<CounterHistory> {
+  reportFaults(await readAll(request), report);
+  return history;
+}
+
+/** The `read` of a family whose instances have this layout. */
+export function seriesOf(layout: Layout): (request: Request, report: ReportFault) => Promise<readonly Series[]> {
+  return async (request, report) => (await readHistory(request, report)).rows(layout);
 }

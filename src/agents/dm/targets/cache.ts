@@ -1,41 +1,57 @@
-import { caches, type Cache, type CacheStatus } from '../../../devmapper/targets/cache.js';
+import { caches, IO_MODES, type Cache, type CacheCount, type WorkingCache } from '../../../devmapper/targets/cache.js';
 import { counter, family, fixed, gauge, text, type Family, type Metric } from '../../../pmda/index.js';
-import { bytes, HEALTH_SCALE, healthOf, kilobytes } from './quantities.js';
+import { HEALTH_SCALE, healthOf } from './health.js';
+import { bytes, kilobytes } from './quantities.js';
 import { deviceIndom, rowsOf } from './reading.js';
 
-const MODES = ['writeback', 'writethrough', 'passthrough'] as const;
-
-type Count = { [Field in keyof CacheStatus]: CacheStatus[Field] extends bigint ? Field : never }[keyof CacheStatus];
-
-function metadata(blocks: Count): (cache: Cache) => bigint | undefined {
-  return ({ status }) => status && kilobytes(status[blocks] * status.metadataBlockSectors);
+/** A value that only a working cache has. */
+function working<Value>(value: (status: WorkingCache) => Value): (cache: Cache) => Value | undefined {
+  return ({ status }) => (status.state === 'working' ? value(status) : undefined);
 }
 
-function data(blocks: Count): (cache: Cache) => bigint | undefined {
-  return ({ status }) => status && kilobytes(status[blocks] * status.blockSectors);
+function metadata(blocks: CacheCount): (cache: Cache) => bigint | undefined {
+  return working((status) => kilobytes(status[blocks] * status.metadataBlockSectors));
 }
 
-function events(item: number, help: string, field: Count): Metric<Cache> {
-  return counter(item, 'count', help, ({ status }) => status?.[field], {
-    type: 'u32',
-    details: "The kernel's own count, which has 32 bits and wraps.",
-  });
+function data(blocks: CacheCount): (cache: Cache) => bigint | undefined {
+  return working((status) => kilobytes(status[blocks] * status.blockSectors));
 }
 
-function modeOf({ status }: Cache): (typeof MODES)[number] | undefined {
-  return MODES.find((mode) => status?.[mode]);
+function events(item: number, help: string, field: CacheCount): Metric<Cache> {
+  return counter(
+    item,
+    'count',
+    help,
+    working((status) => status[field]),
+    {
+      type: 'u32',
+      details: "The kernel's own count, which has 32 bits and wraps.",
+    },
+  );
+}
+
+function modeOf({ status }: Cache): WorkingCache['ioMode'] {
+  return status.state === 'working' ? status.ioMode : undefined;
 }
 
 function modeCode(cache: Cache): number | undefined {
   const mode = modeOf(cache);
-  return mode && MODES.indexOf(mode);
+  return mode && IO_MODES.indexOf(mode);
+}
+
+function blockBytes({ status }: Cache): bigint | undefined {
+  return status.state === 'failed' ? undefined : bytes(status.blockSectors);
 }
 
 export const cacheFamily: Family = family<Cache>({
   name: 'dmcache',
   cluster: 0,
   read: rowsOf(caches),
-  indom: deviceIndom(0, 'Devices cached by dm-cache', 'A failed cache has only its size and health.'),
+  indom: deviceIndom(
+    0,
+    'Devices cached by dm-cache',
+    'A failed cache has only its size and health, and one that does not answer only its size and block size.',
+  ),
   metrics: {
     'dmcache.size': fixed(0, 'Kbyte', 'Size of each cached device', (cache) => kilobytes(cache.sectors), {
       details: 'The size that its users see. That of the fast device is dmcache.cache.total.',
@@ -44,7 +60,7 @@ export const cacheFamily: Family = family<Cache>({
       1,
       'byte',
       'Size of a metadata block',
-      ({ status }) => bytes(status?.metadataBlockSectors),
+      working((status) => bytes(status.metadataBlockSectors)),
       {
         type: 'u32',
         details: 'The kernel fixes it at 4 KiB.',
@@ -56,7 +72,7 @@ export const cacheFamily: Family = family<Cache>({
     'dmcache.metadata.total': fixed(3, 'Kbyte', 'Metadata space of each cache', metadata('totalMetadataBlocks'), {
       details: 'The usable part of the metadata device.',
     }),
-    'dmcache.cache.block_size': gauge(4, 'byte', 'Size of a cache block', ({ status }) => bytes(status?.blockSectors), {
+    'dmcache.cache.block_size': gauge(4, 'byte', 'Size of a cache block', blockBytes, {
       type: 'u32',
       details: 'The unit of promotion and demotion, which LVM calls the chunk size.',
     }),
@@ -85,10 +101,19 @@ export const cacheFamily: Family = family<Cache>({
       units: 'count',
       details: 'writeback, writethrough or passthrough.',
     }),
-    'dmcache.health': gauge(0, 'none', 'Health of each cache, 0 when sound', (cache) => healthOf(cache.status), {
+    'dmcache.health': gauge(0, 'none', 'Health of each cache, 0 when sound', ({ status }) => healthOf(status), {
       cluster: 73,
       type: 'u32',
-      details: `${HEALTH_SCALE} A cache is never at 1.`,
+      details: `${HEALTH_SCALE} A cache is never at 1. One that does not answer has no value.`,
     }),
+    'dmcache.policy': text(
+      1,
+      'Policy of each cache',
+      working((status) => status.policy),
+      {
+        cluster: 73,
+        details: 'Such as smq. Under "cleaner" the cache writes its dirty blocks back and takes no new ones.',
+      },
+    ),
   },
 });

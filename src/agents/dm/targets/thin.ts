@@ -2,19 +2,31 @@ import {
   METADATA_BLOCK_SECTORS,
   thinPools,
   thinVolumes,
-  type PoolStatus,
+  workingStatus,
   type ThinPool,
   type ThinVolume,
 } from '../../../devmapper/targets/thin.js';
-import { family, fixed, gauge, text, type Family, type Metric } from '../../../pmda/index.js';
+import {
+  family,
+  fixed,
+  gauge,
+  text,
+  type Family,
+  type Metric,
+  type ReportFault,
+  type Request,
+} from '../../../pmda/index.js';
 import { deviceLabels } from '../devices.js';
-import { bytes, HEALTH_SCALE, healthOf, kilobytes, percent, ratio } from './quantities.js';
+import { autoextendsMetric, withAutoextends, type Extensible } from '../lvm/autoextend-flag.js';
+import { withInactiveVolumes } from '../lvm/inactive-volumes.js';
+import { HEALTH_SCALE, healthOf } from './health.js';
+import { bytes, kilobytes, percent, ratio } from './quantities.js';
 import { deviceIndom, rowsOf } from './reading.js';
 
 const OWN = { cluster: 72 } as const;
 const OWN_DOUBLE = { ...OWN, type: 'double' } as const;
 
-function word(
+function textMetric(
   item: number,
   help: string,
   details: string,
@@ -23,36 +35,43 @@ function word(
   return text(item, help, value, { units: 'count', details });
 }
 
-function modeOf(status: PoolStatus | undefined): string {
-  return !status ? 'fail' : status.outOfDataSpace ? 'out_of_data_space' : status.readOnly ? 'ro' : 'rw';
+function modeOf({ status }: ThinPool): string | undefined {
+  if (status.state === 'unknown') return undefined;
+  return status.state === 'failed' ? 'fail' : status.mode;
 }
 
-function discardsOf({ ignoresDiscards, passesDiscards }: PoolStatus): string {
-  return ignoresDiscards ? 'ignore_discard' : passesDiscards ? 'discard_passdown' : 'no_discard_passdown';
-}
-
-function dataSectors(
-  { status, blockSectors }: ThinPool,
-  blocks: 'usedDataBlocks' | 'totalDataBlocks',
-): bigint | undefined {
-  return status && status[blocks] * blockSectors;
+function dataSectors(pool: ThinPool, blocks: 'usedDataBlocks' | 'totalDataBlocks'): bigint | undefined {
+  return pool.status.state === 'working' ? pool.status[blocks] * pool.blockSectors : undefined;
 }
 
 function metadataSectors(
   { status }: ThinPool,
   blocks: 'usedMetadataBlocks' | 'totalMetadataBlocks',
 ): bigint | undefined {
-  return status && status[blocks] * METADATA_BLOCK_SECTORS;
+  return status.state === 'working' ? status[blocks] * METADATA_BLOCK_SECTORS : undefined;
 }
 
-const pools = family<ThinPool>({
+function mappedSectors({ status }: ThinVolume): bigint | undefined {
+  if (status.state === 'empty') return 0n;
+  return status.state === 'mapped' ? status.mappedSectors : undefined;
+}
+
+/** The pools as the kernel reports them, without LVM's inactive volumes. */
+export const readPools: (request: Request, report: ReportFault) => Promise<readonly ThinPool[]> = rowsOf(thinPools);
+
+const pools = family<Extensible<ThinPool>>({
   name: 'dmthin.pool',
   cluster: 1,
-  read: rowsOf(thinPools),
+  read: async (request, report) => {
+    const wantsPromises = request.wants('dmthin.pool.promised_bytes') || request.wants('dmthin.pool.overcommit');
+    const rows = await readPools(request, report);
+    const promised = wantsPromises ? await withInactiveVolumes(rows, request) : rows;
+    return request.wants('dmthin.pool.autoextends') ? withAutoextends(promised, request) : promised;
+  },
   indom: deviceIndom(
     1,
     'Thin pools',
-    'Named by the device with the thin-pool target, which under LVM often ends in -tpool. A failed pool has only its size, block size, promised size, mode and health.',
+    'Named by the device with the thin-pool target, which under LVM often ends in -tpool. A failed pool has only its size, block size, promised size, mode and health, and one that does not answer only the three sizes.',
   ),
   metrics: {
     'dmthin.pool.size': fixed(0, 'Kbyte', 'Size of each pool', (pool) => kilobytes(pool.sectors), {
@@ -62,7 +81,7 @@ const pools = family<ThinPool>({
       1,
       'count',
       'Transaction id of each pool',
-      (pool) => pool.status?.transactionId,
+      (pool) => workingStatus(pool)?.transactionId,
       {
         details: "A number that the volume manager raises with each change, to match its records with the pool's.",
       },
@@ -71,7 +90,7 @@ const pools = family<ThinPool>({
       2,
       'count',
       'Metadata blocks in use',
-      (pool) => pool.status?.usedMetadataBlocks,
+      (pool) => workingStatus(pool)?.usedMetadataBlocks,
       {
         details: 'A metadata block is 4 KiB. Blocks that the kernel holds in reserve are counted.',
       },
@@ -80,37 +99,43 @@ const pools = family<ThinPool>({
       3,
       'count',
       'Metadata blocks in each pool',
-      (pool) => pool.status?.totalMetadataBlocks,
+      (pool) => workingStatus(pool)?.totalMetadataBlocks,
       {
         details: 'A pool whose metadata is full turns read-only.',
       },
     ),
-    'dmthin.pool.data.used': gauge(4, 'count', 'Data blocks in use', (pool) => pool.status?.usedDataBlocks, {
+    'dmthin.pool.data.used': gauge(4, 'count', 'Data blocks in use', (pool) => workingStatus(pool)?.usedDataBlocks, {
       details: 'A block that several volumes share counts once.',
     }),
-    'dmthin.pool.data.total': fixed(5, 'count', 'Data blocks in each pool', (pool) => pool.status?.totalDataBlocks, {
-      details: 'Their size is dmthin.pool.data.block_size.',
-    }),
-    'dmthin.pool.held_root': word(
+    'dmthin.pool.data.total': fixed(
+      5,
+      'count',
+      'Data blocks in each pool',
+      (pool) => workingStatus(pool)?.totalDataBlocks,
+      {
+        details: 'Their size is dmthin.pool.data.block_size.',
+      },
+    ),
+    'dmthin.pool.held_root': textMetric(
       6,
       'Block of the metadata snapshot',
       'Where tools such as thin_dump find the snapshot, or "-" for none.',
-      (pool) => pool.status?.heldRoot,
+      (pool) => workingStatus(pool)?.heldRoot,
     ),
-    'dmthin.pool.discard_passdown': word(
+    'dmthin.pool.discard_passdown': textMetric(
       7,
       'What becomes of discards',
       'discard_passdown, no_discard_passdown or ignore_discard.',
-      ({ status }) => status && discardsOf(status),
+      (pool) => workingStatus(pool)?.discards,
     ),
-    'dmthin.pool.read_mode': word(8, 'Mode of each pool', 'rw, out_of_data_space, ro or fail.', (pool) =>
-      modeOf(pool.status),
+    'dmthin.pool.read_mode': textMetric(8, 'Mode of each pool', 'rw, out_of_data_space, ro or fail.', (pool) =>
+      modeOf(pool),
     ),
-    'dmthin.pool.no_space_mode': word(
+    'dmthin.pool.no_space_mode': textMetric(
       9,
       'What becomes of writes to a full pool',
       'queue_if_no_space or error_if_no_space.',
-      ({ status }) => status && (status.errorIfNoSpace ? 'error_if_no_space' : 'queue_if_no_space'),
+      (pool) => workingStatus(pool)?.noSpacePolicy,
     ),
 
     'dmthin.pool.data.used_bytes': gauge(
@@ -137,7 +162,7 @@ const pools = family<ThinPool>({
       2,
       'none',
       'Percent of the data space in use',
-      ({ status }) => percent(status?.usedDataBlocks, status?.totalDataBlocks),
+      (pool) => percent(workingStatus(pool)?.usedDataBlocks, workingStatus(pool)?.totalDataBlocks),
       {
         ...OWN_DOUBLE,
         details: 'From 0 to 100, as Data% in lvs.',
@@ -171,7 +196,7 @@ const pools = family<ThinPool>({
       6,
       'none',
       'Percent of the metadata space in use',
-      ({ status }) => percent(status?.usedMetadataBlocks, status?.totalMetadataBlocks),
+      (pool) => percent(workingStatus(pool)?.usedMetadataBlocks, workingStatus(pool)?.totalMetadataBlocks),
       {
         ...OWN_DOUBLE,
         details: 'From 0 to 100, as Meta% in lvs.',
@@ -180,11 +205,12 @@ const pools = family<ThinPool>({
     'dmthin.pool.promised_bytes': gauge(
       7,
       'byte',
-      "Total size of each pool's active volumes",
+      "Total size of each pool's volumes",
       (pool) => bytes(pool.promisedSectors),
       {
         ...OWN,
-        details: 'The kernel knows no size for an inactive volume, and LVM leaves thin snapshots inactive by default.',
+        details:
+          "Inactive volumes and thin snapshots count, by LVM's report; while that cannot be had, there is no value. A pool that LVM does not know has the sum of its active volumes.",
       },
     ),
     'dmthin.pool.overcommit': gauge(
@@ -194,21 +220,25 @@ const pools = family<ThinPool>({
       (pool) => ratio(pool.promisedSectors, dataSectors(pool, 'totalDataBlocks')),
       {
         ...OWN_DOUBLE,
-        details: 'Above 1, the active volumes can fill the pool.',
+        details: 'Above 1, its volumes can fill the pool.',
       },
     ),
-    'dmthin.pool.health': gauge(9, 'none', 'Health of each pool, 0 when sound', (pool) => healthOf(pool.status), {
+    'dmthin.pool.health': gauge(9, 'none', 'Health of each pool, 0 when sound', ({ status }) => healthOf(status), {
       ...OWN,
       type: 'u32',
       details: HEALTH_SCALE,
     }),
+    'dmthin.pool.autoextends': autoextendsMetric<ThinPool>(OWN.cluster, 10, ({ status }) => status.state === 'working'),
   },
 });
 
 const volumes = family<ThinVolume>({
   name: 'dmthin.vol',
   cluster: 2,
-  read: rowsOf(thinVolumes),
+  read: rowsOf(
+    thinVolumes,
+    (request) => request.wants('dmthin.vol.num_mapped_sectors') || request.wants('dmthin.vol.highest_mapped_sector'),
+  ),
   indom: {
     ...deviceIndom(2, 'Active thin volumes', 'The label "pool" has the name of the pool\'s instance.'),
     labels: ({ device, pool }) => ({ ...deviceLabels(device), pool: pool?.name }),
@@ -217,20 +247,14 @@ const volumes = family<ThinVolume>({
     'dmthin.vol.size': fixed(0, 'Kbyte', 'Size of each thin volume', (volume) => kilobytes(volume.sectors), {
       details: 'The size that its users see, whatever the pool has left.',
     }),
-    'dmthin.vol.num_mapped_sectors': gauge(
-      1,
-      'count',
-      'Sectors that have space in the pool',
-      (volume) => volume.mappedSectors,
-      {
-        details: 'Those shared with a snapshot count in both volumes.',
-      },
-    ),
+    'dmthin.vol.num_mapped_sectors': gauge(1, 'count', 'Sectors that have space in the pool', mappedSectors, {
+      details: 'Those shared with a snapshot count in both volumes.',
+    }),
     'dmthin.vol.highest_mapped_sector': gauge(
       2,
       'count',
       'Last sector that has space in the pool',
-      (volume) => volume.highestSector,
+      ({ status }) => (status.state === 'mapped' ? status.highestSector : undefined),
       {
         details: 'An empty volume has no value.',
       },
