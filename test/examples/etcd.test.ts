@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { packagedProgram } from '../../scripts/guest/packages.js';
-import { withCopyOf } from '../../src/install/authored.js';
+import { withTemporaryCopy } from '../../src/install/catalog/custom-agent.js';
 import { cli, scratchFolder } from '../cli.js';
 import { freePort, PrivatePmcd } from '../private-pmcd.js';
 
@@ -43,7 +43,7 @@ async function stopEtcd() {
 beforeAll(async () => {
   execFileSync('node_modules/.bin/tsc', ['-p', 'examples/etcd']);
   await startEtcd();
-  const { name, domain, roots } = await withCopyOf(AGENT, (_, description) => description);
+  const { name, domain, roots } = await withTemporaryCopy(AGENT, (_, description) => description);
   pmcd = new PrivatePmcd([{ name, domain, roots: new Map(roots), command: [process.execPath, AGENT] }], {
     ETCD_URL: url,
   });
@@ -101,7 +101,7 @@ test('counts watchers and expired keys', async () => {
     .toEqual({ 'etcd.store.watchers': { '': '0' } });
 });
 
-test.skipIf(process.getuid!() !== 0)('has given up root for good', () => {
+test.skipIf(process.getuid!() !== 0)('has dropped root permanently', () => {
   const pid = String(execFileSync('pgrep', ['-f', `${AGENT} -d`])).trim();
   const status = readFileSync(`/proc/${pid}/status`, 'utf8');
   expect(status).toMatch(/^Uid:(\t65534){4}\nGid:(\t65534){4}\n[^]*^Groups:\t65534 $/m);

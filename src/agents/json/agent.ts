@@ -1,7 +1,8 @@
-import { family, gauge, log, PcpError, type Agent } from '../../pmda/index.js';
-import { Registry } from './registry.js';
+import { debugMetric, family, gauge, type Agent } from '../../pmda/index.js';
+import { SourceRegistry } from './discovery/registry.js';
+import { DOMAIN, REDECLARED_CLUSTERS } from './numbering/numbering.js';
 
-const registry = new Registry(['nsources', 'debug']);
+const registry = new SourceRegistry(['nsources', 'debug']);
 
 const own = family({
   metrics: {
@@ -9,20 +10,13 @@ const own = family({
       type: 'i64',
       details: 'Folders whose metadata.json was accepted. The log tells why any other was not.',
     }),
-    'json.debug': gauge(1, 'none', 'Whether debug logging is on', () => Number(log.debugging), {
-      type: 'i64',
-      details: "Store 1 with pmstore to have each reading written to the agent's log, and 0 to stop that.",
-      store: (value) => {
-        if (value !== 0n && value !== 1n) throw new PcpError('PM_ERR_BADSTORE', 'debug is 0 or 1');
-        log.debugging = value === 1n;
-      },
-    }),
+    'json.debug': debugMetric(1, { type: 'i64' }),
   },
 });
 
 export const agent: Agent = {
   name: 'json',
-  domain: 137,
+  domain: DOMAIN,
   families: [own],
-  changing: { root: 'json', families: ({ looksUpNames }) => registry.families(looksUpNames) },
+  changing: { root: 'json', families: (request) => registry.families(request), spareClusters: REDECLARED_CLUSTERS },
 };

@@ -1,13 +1,40 @@
-import type { Agent } from '../../pmda/index.js';
+import { stateFolderOf } from '../../pcp/setting.js';
+import { log, type Agent } from '../../pmda/index.js';
+import { idsOf } from '../../system/user.js';
+import { agentNameOf, parseOptions, type Options } from './config/options.js';
 import { controlFamilies } from './control.js';
-import { Sources } from './sources.js';
+import { chownStateFiles } from './numbering/file-ownership.js';
+import { SPARE_CLUSTERS } from './numbering/numbering.js';
+import { SourceRegistry } from './sources/registry.js';
 
-const sources = new Sources();
+// Without -u the agent stays root, because existing scripts written for PCP 6.0's agent may need that.
+export function agentWith(options: Options): Agent {
+  const { domain, root, user } = options;
+  const sources = new SourceRegistry(options);
+  return {
+    name: agentNameOf(domain),
+    domain,
+    ...(user !== undefined && user !== 'root' && { user }),
+    families: controlFamilies(root, () => sources.allStats()),
+    changing: {
+      root,
+      families: (request) => sources.families(request),
+      spareClusters: SPARE_CLUSTERS,
+      onRedeclared: (name, message) => sources.reportRedeclared(name, message),
+    },
+  };
+}
 
-// No `user`: like the stock agent it stays root, which existing scripts and files with tokens count on.
-export const agent: Agent = {
-  name: 'openmetrics',
-  domain: 144,
-  families: controlFamilies(() => sources.records()),
-  changing: { root: 'openmetrics', families: (occasion) => sources.families(occasion) },
-};
+export const agent: Agent = agentWith(parseOptions([]));
+
+/** Creates the agent and does the setup that needs root. */
+export function prepare(options: Options): Agent {
+  const prepared = agentWith(options);
+  if (options.describes) return prepared;
+  log.debugging = options.isDebugging;
+  if (process.getuid!() === 0) {
+    chownStateFiles(stateFolderOf(prepared.name), prepared.user === undefined ? undefined : idsOf(prepared.user));
+    log.info(`sources are read, and scripts run, as the user ${prepared.user ?? 'root'}`);
+  }
+  return prepared;
+}

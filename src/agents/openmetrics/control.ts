@@ -1,17 +1,19 @@
-import { counter, family, fixed, log, text, type Family } from '../../pmda/index.js';
+import { counter, debugMetric, family, fixed, text, type Family } from '../../pmda/index.js';
 
-/** How a source has fared. It outlasts changes to the source's file, so that no counter goes back. */
-export class SourceRecord {
+/** A source's counters and status, kept across changes to its file so that no counter decreases. */
+export class SourceStats {
   calls = 0;
   fetchMs = 0;
   parseMs = 0;
   statusCode = 0;
+  /** Problems with metric names or descriptors, which outlast a single scrape. */
+  warnings: string[] = [];
 
   constructor(
     readonly name: string,
     readonly cluster: number,
     public status: string,
-    private readonly total?: SourceRecord,
+    private readonly total?: SourceStats,
   ) {}
 
   count(what: 'calls' | 'fetchMs' | 'parseMs', amount: number): void {
@@ -20,52 +22,52 @@ export class SourceRecord {
   }
 }
 
-export function controlFamilies(records: () => readonly SourceRecord[]): Family[] {
+function statusOf({ status, warnings }: SourceStats): string {
+  if (warnings.length === 0) return status;
+  const shown = warnings.slice(0, 3).join('; ') + (warnings.length > 3 ? `; and ${warnings.length - 3} more` : '');
+  return status === 'success' ? `incomplete: ${shown}` : `${status}; ${shown}`;
+}
+
+export function controlFamilies(root: string, allStats: () => readonly SourceStats[]): Family[] {
   const perSource = family({
-    read: records,
+    read: allStats,
     indom: {
       serial: 0,
       help: 'The sources in config.d',
       details: 'The instance "control" holds the totals of all sources.',
-      name: (record) => record.name,
-      number: (record) => record.cluster,
+      name: (stats) => stats.name,
+      number: (stats) => stats.cluster,
     },
     metrics: {
-      'openmetrics.control.calls': counter(1, 'count', 'Readings of each source', (record) => record.calls, {
+      [`${root}.control.calls`]: counter(1, 'count', 'Readings of each source', (stats) => stats.calls, {
         details: 'Those that failed are counted too.',
       }),
-      'openmetrics.control.fetch_time': counter(
+      [`${root}.control.fetch_time`]: counter(
         2,
         'millisec',
         'Time spent waiting for each source',
-        (record) => Math.floor(record.fetchMs),
+        (stats) => Math.floor(stats.fetchMs),
         { details: 'Sources are read side by side, so the total can grow faster than the clock.' },
       ),
-      'openmetrics.control.parse_time': counter(
+      [`${root}.control.parse_time`]: counter(
         3,
         'millisec',
         'Time spent parsing each source',
-        (record) => Math.floor(record.parseMs),
+        (stats) => Math.floor(stats.parseMs),
         { details: 'All sources are parsed on one thread, so a slow one holds up the others.' },
       ),
-      'openmetrics.control.status': text(5, 'How the last reading ended', (record) => record.status, {
+      [`${root}.control.status`]: text(5, 'How the last reading ended', statusOf, {
         details:
           '"success", the cause after "incomplete:" (some values were lost) or "failed:" (all were), or "unknown" before the first.',
       }),
-      'openmetrics.control.status_code': fixed(6, 'none', 'The last HTTP status', (record) => record.statusCode, {
+      [`${root}.control.status_code`]: fixed(6, 'none', 'The last HTTP status', (stats) => stats.statusCode, {
         type: 'i32',
         details: '0 for a file, a script, and a server that did not answer.',
       }),
     },
   });
   const debug = family({
-    metrics: {
-      'openmetrics.control.debug': fixed(4, 'none', 'Whether debug logging is on', () => Number(log.debugging), {
-        type: 'u32',
-        details: "Store 1 with pmstore to have each reading written to the agent's log, and 0 to stop that.",
-        store: (value) => void (log.debugging = value !== 0),
-      }),
-    },
+    metrics: { [`${root}.control.debug`]: debugMetric(4, { semantics: 'discrete', acceptsAnyValue: true }) },
   });
   return [perSource, debug];
 }

@@ -3,7 +3,7 @@ import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { setting } from '../../../src/pmda/index.js';
-import { entry, isRoot, list, ours, Site } from './site.js';
+import { entry, isRoot, list, ours, JsonPmcd } from './fixture.js';
 
 const PYTHON = '/usr/bin/python3';
 const STOCK = join(setting('PCP_PMDAS_DIR'), 'json');
@@ -33,54 +33,54 @@ const DATA = `{"title": "Café", "largest": 9223372036854775807, "load": 0.25, "
   "tills": [{"id": "left", "sales": 3, "clerk": "A"}, {"id": "far right", "sales": -9007199254740993, "clerk": "B"}],
   "doors": [{"id": "back", "width": 1.5}, {"id": "left", "width": 2}, {"id": "far right", "width": 3}]}`;
 
-function fill(site: Site) {
-  site.source('open/deep/down', METADATA, DATA);
+function fill(pmcd: JsonPmcd) {
+  pmcd.source('open/deep/down', METADATA, DATA);
   const command = `sh -c 'printf "{\\"user\\": \\"%s\\"}" $(id -un); exit 3'`;
   for (const folder of ['open/guest', 'trusted/host']) {
-    site.source(folder, { 'data-exec': command, metrics: [entry('user', 'string')] });
+    pmcd.source(folder, { 'data-exec': command, metrics: [entry('user', 'string')] });
   }
   if (!hasShared) return;
-  const path = site.write('open/ceph/metadata.json', '');
+  const path = pmcd.write('open/ceph/metadata.json', '');
   execFileSync(PYTHON, [join(STOCK, 'generate_ceph_metadata'), '-t', '-o', path, join(SHARED, 'ceph_schema1.json')]);
-  site.write('open/ceph/data.json', readFileSync(join(SHARED, 'ceph_data1.json')));
+  pmcd.write('open/ceph/data.json', readFileSync(join(SHARED, 'ceph_data1.json')));
 }
 
 /** The PMID, descriptor, instances and values of each metric. */
-async function report(site: Site, root: string) {
-  const { stdout } = await site.client('pminfo', '-mdf', root);
+async function report(pmcd: JsonPmcd, root: string) {
+  const { stdout } = await pmcd.client('pminfo', '-mdf', root);
   return stdout.trim().split('\n\n').sort();
 }
 
 describe.skipIf(!canRunStock)('in the place of the stock agent', () => {
-  let stock: Site;
-  let site: Site;
+  let stock: JsonPmcd;
+  let pmcd: JsonPmcd;
   beforeAll(async () => {
-    stock = new Site({ ...ours, command: [PYTHON, join(STOCK, 'pmdajson.python')] });
-    site = new Site();
-    [stock, site].forEach(fill);
+    stock = new JsonPmcd({ ...ours, command: [PYTHON, join(STOCK, 'pmdajson.python')] });
+    pmcd = new JsonPmcd();
+    [stock, pmcd].forEach(fill);
     await stock.start();
     await report(stock, 'json');
-    cpSync(stock.at('var/config/pmda'), site.at('var/config/pmda'), { recursive: true });
-    await site.start();
+    cpSync(stock.at('var/config/pmda'), pmcd.at('var/config/pmda'), { recursive: true });
+    await pmcd.start();
   });
-  afterAll(() => Promise.all([stock.remove(), site.remove()]));
+  afterAll(() => Promise.all([stock.remove(), pmcd.remove()]));
 
   test.each(['shop', 'guest', 'host', 'nsources', 'debug'])('serves json.%s as it did', async (name) => {
     const expected = await report(stock, `json.${name}`);
     expect(expected.join()).toContain('value');
-    expect(await report(site, `json.${name}`)).toEqual(expected);
+    expect(await report(pmcd, `json.${name}`)).toEqual(expected);
   });
 
   test.skipIf(!hasShared)("serves Ceph's counters as it did", async () => {
     const expected = await report(stock, 'json.ceph');
     expect(expected.length).toBeGreaterThan(200);
-    expect(await report(site, 'json.ceph')).toEqual(expected);
+    expect(await report(pmcd, 'json.ceph')).toEqual(expected);
   });
 
   test('has the same names, and keeps the PMIDs once the stock files are gone', async () => {
-    const pmids = async (of: Site) => (await of.client('pminfo', '-m', 'json')).stdout.split('\n').sort();
-    rmSync(site.at('var/config/pmda'), { recursive: true });
-    await site.restart();
-    expect(await pmids(site)).toEqual(await pmids(stock));
+    const pmids = async (of: JsonPmcd) => (await of.client('pminfo', '-m', 'json')).stdout.split('\n').sort();
+    rmSync(pmcd.at('var/config/pmda'), { recursive: true });
+    await pmcd.restart();
+    expect(await pmids(pmcd)).toEqual(await pmids(stock));
   });
 });

@@ -6,13 +6,17 @@ import { afterAll, describe, expect, test, vi } from 'vitest';
 import { parsePattern } from '../../../src/agents/openmetrics/config/pattern.js';
 import { Rules } from '../../../src/agents/openmetrics/config/rules.js';
 import { parseUrlFile } from '../../../src/agents/openmetrics/config/url-file.js';
+import { parseNetrc } from '../../../src/agents/openmetrics/fetch/netrc.js';
+import { proxyFor } from '../../../src/agents/openmetrics/fetch/proxy.js';
 import { Collection } from '../../../src/agents/openmetrics/metrics/collection.js';
 import { describe as describeMetric } from '../../../src/agents/openmetrics/metrics/description.js';
-import { SourceNumbers, Table } from '../../../src/agents/openmetrics/numbers.js';
-import { parsePickledList } from '../../../src/agents/openmetrics/stock-numbers.js';
-import { Ending } from '../../../src/agents/openmetrics/text/ending.js';
+import { NameTree, sanitizeName } from '../../../src/agents/openmetrics/metrics/names.js';
+import { SourceNumbers, Table } from '../../../src/agents/openmetrics/numbering/numbering.js';
+import { CommentIndex } from '../../../src/agents/openmetrics/text/comments.js';
+import { decode } from '../../../src/agents/openmetrics/text/encoding.js';
 import { batchesOf, MAX_LINE_LENGTH, MAX_SAMPLES } from '../../../src/agents/openmetrics/text/exposition.js';
 import { parseSeries } from '../../../src/agents/openmetrics/text/series.js';
+import { TruncationDetector } from '../../../src/agents/openmetrics/text/truncation.js';
 import { parseValue } from '../../../src/agents/openmetrics/text/value.js';
 import { log } from '../../../src/pmda/index.js';
 import { mutated } from '../../mutated.js';
@@ -54,10 +58,10 @@ function samplesIn(text: string, refused: string[] = []) {
 
 let sources = 0;
 async function collection() {
-  const made = new Collection(new Rules(), new SourceNumbers(await Table.open('clusters'), 'test', ++sources));
+  const made = new Collection(new Rules(), new SourceNumbers(await Table.open(144, 'clusters'), 'test', ++sources));
   return async (text: string) => {
-    await made.take(Buffer.from(text), () => {});
-    return [...made.placed.keys()].flatMap(({ sampleName, rows }) =>
+    await made.update(Buffer.from(text), () => {});
+    return [...made.metricIds.keys()].flatMap(({ sampleName, rows }) =>
       rows.map(({ name, value }) => [`${sampleName} ${name}`.trim(), value] as const),
     );
   };
@@ -75,57 +79,70 @@ describe('an exposition', () => {
         });
         const read = samplesIn(lines.join('')).map(({ key, value }) => [parseSeries(key), parseValue(value, 'double')]);
         const sorted = (labels: [string, string][]) => labels.toSorted(([a], [b]) => (a < b ? -1 : 1));
-        expect(read).toEqual(written.map(({ name, labels, value }) => [{ name, labels: sorted(labels) }, value]));
+        expect(read).toEqual(
+          written.map(({ name, labels, value }) => [{ name, isQuoted: false, labels: sorted(labels) }, value]),
+        );
       }),
     );
   });
 
-  test('is never thrown at when it is damaged, and leaves no trace in the next reading', async () => {
-    const take = await collection();
-    const expected = await take(TEXT);
+  test('does not throw when damaged, and does not affect the next scrape', async () => {
+    const update = await collection();
+    const expected = await update(TEXT);
     expect(expected).toContainEqual(['b_c x y', 2n ** 64n - 1n]);
     const property = fc.asyncProperty(mutated(TEXT), async (text) => {
-      await take(text);
-      expect(await take(TEXT)).toEqual(expected);
+      await update(text);
+      expect(await update(TEXT)).toEqual(expected);
     });
     await fc.assert(property, { numRuns: 500 });
   });
 
-  test('is described whatever its comments hold', () => {
+  test('gives one line of help whatever its comments hold', () => {
     const property = fc.property(mutated(TEXT), (text) => {
-      for (const { comments } of samplesIn(text))
-        expect(describeMetric('a', comments, undefined).help).not.toContain('\n');
+      const comments = new CommentIndex();
+      for (const { key } of [...batchesOf(Buffer.from(text), () => {}, comments)].flat()) {
+        expect(describeMetric('a', comments.about(parseSeries(key)?.name ?? ''), undefined).help).not.toMatch(/[\n\0]/);
+      }
     });
     fc.assert(property, { numRuns: 1000 });
   });
 
   test('gives no wrong value wherever a file is cut', () => {
     const whole = samplesIn(TEXT).map(({ key, value }) => key + value);
-    const ending = new Ending(true);
-    ending.trim(Buffer.from(TEXT), false);
+    const truncation = new TruncationDetector(true);
+    truncation.trim(Buffer.from(TEXT), false);
     for (let length = 0; length < TEXT.length - 1; length++) {
-      const { text, complaint } = ending.trim(Buffer.from(TEXT.slice(0, length)), false);
+      const { text, warning } = truncation.trim(Buffer.from(TEXT.slice(0, length)), false);
       const read = samplesIn(String(text)).map(({ key, value }) => key + value);
-      expect([read, complaint]).toEqual([whole.slice(0, read.length), expect.stringContaining('half written')]);
+      expect([read, warning]).toEqual([whole.slice(0, read.length), expect.stringContaining('half written')]);
     }
   });
 
-  test('gives a series its number again after it was forgotten', async () => {
-    const take = await collection();
-    const many = (from: number) => Array.from({ length: 3000 }, (_, n) => `a{n="${from + n}"} 1\n`).join('');
-    const first = await take(many(0));
-    await take(many(3000));
-    expect(await take(many(0))).toEqual(first);
+  test('loses its unterminated last line if it is OpenMetrics without "# EOF"', () => {
+    const text = Buffer.from('a 1\nb 12');
+    expect(new TruncationDetector(false).trim(text, false)).toEqual({ text });
+    expect(new TruncationDetector(false).trim(text, true)).toEqual({
+      text: Buffer.from('a 1\n'),
+      warning: expect.stringContaining('"# EOF" is missing'),
+    });
   });
 
-  test('has limits, and takes no long time over a line that is nearly right', () => {
+  test('gives a series its number again after it was forgotten', async () => {
+    const update = await collection();
+    const many = (from: number) => Array.from({ length: 3000 }, (_, n) => `a{n="${from + n}"} 1\n`).join('');
+    const first = await update(many(0));
+    await update(many(3000));
+    expect(await update(many(0))).toEqual(first);
+  });
+
+  test('has limits, and does not backtrack on a line that is nearly valid', () => {
     const refused: string[] = [];
     expect(samplesIn(`a{b="${'c'.repeat(MAX_LINE_LENGTH)}"} 1\nd 1\n`, refused)).toHaveLength(1);
     expect(refused).toEqual(['1: the line is too long']);
     expect(() => samplesIn('a 1\n'.repeat(MAX_SAMPLES + 1))).toThrow('more than');
     const start = performance.now();
-    for (const piece of [' ', 'a', '\\"', 'a="",', '"', '1']) {
-      const long = piece.repeat(MAX_LINE_LENGTH / piece.length);
+    for (const chunk of [' ', 'a', '\\"', 'a="",', '"', '1']) {
+      const long = chunk.repeat(MAX_LINE_LENGTH / chunk.length);
       for (const key of [`a{${long}!}`, `a{b="${long}}`, `a{b=""${long}!}`]) parseSeries(key);
       for (const open of ['a{', 'a{b="']) samplesIn(`${open}${long.slice(12)} 1\n`);
       parseValue(`${long}x`, 'u64');
@@ -138,22 +155,57 @@ describe('an exposition', () => {
   });
 
   test('takes units from # UNIT where the name has none', () => {
-    expect(describeMetric('size_total', { UNIT: 'size bytes' }, undefined).units).toBe('byte');
-    expect(describeMetric('other', { UNIT: 'size bytes' }, undefined).units).toBe('none');
+    expect(describeMetric('size_total', { UNIT: 'bytes' }, undefined).units).toBe('byte');
+  });
+
+  test('gives back quoted names, wherever they stand, and each has a name in PCP', () => {
+    const quoted = (text: string) => `"${text.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+    const anyName = fc.string({ unit: fc.constantFrom(...'a_1.:-/ "\\\n{},=#é😀'), minLength: 1 });
+    const property = fc.property(anyName, anyName, labelValue, fc.boolean(), (name, label, text, isLast) => {
+      const items = [quoted(name), `${quoted(label)}=${quoted(text)}`];
+      const comments = new CommentIndex();
+      const written = `# TYPE ${quoted(name)} counter\n{${(isLast ? items.reverse() : items).join()}} 7\n`;
+      const [[{ key, value }]] = batchesOf(Buffer.from(written), () => {}, comments);
+      expect([parseSeries(key), value]).toEqual([{ name, isQuoted: true, labels: [[label, text]] }, '7']);
+      const { leaf, semantics } = describeMetric(sanitizeName(name), comments.about(name), undefined);
+      expect([new NameTree().add(leaf), semantics]).toEqual([{ leaf }, 'counter']);
+    });
+    fc.assert(property, { numRuns: 1000 });
+  });
+
+  test.each(['{}', '{a="b"}', '{""}', 'a{"b"}', '{"a","b"}', '{a}'])('has no series %s', (key) => {
+    expect(parseSeries(key)).toBeUndefined();
+  });
+
+  test.each([
+    ['u32', '4294967295', '4294967296 -1 1.5 NaN'],
+    ['i32', '-2147483648', '2147483648 Inf'],
+    ['u64', '18446744073709551615', '18446744073709551616 -1 2e19'],
+    ['i64', '-9223372036854775808', '9223372036854775808'],
+    ['float', '1', '1e39'],
+    ['double', '1', '1e309'],
+  ] as const)('has only values that fit a %s', (type, fits, others) => {
+    expect(String(parseValue(fits, type))).toBe(fits);
+    for (const text of others.split(' ')) expect(parseValue(text, type), text).toBeUndefined();
+  });
+
+  test('keeps its lines in UTF-8 beside one in Latin-1', () => {
+    const { text, warning } = decode(Buffer.concat([Buffer.from('\ufeffé\nb\n'), Buffer.from('è\nà', 'latin1')]));
+    expect([String(text), warning]).toEqual(['é\nb\nè\nà', 'line 3: it is not UTF-8, and was read as Latin-1']);
   });
 });
 
 describe('a .url file', () => {
-  test('is read or refused by line, never quoted, when it is damaged', () => {
+  test('gives errors with a line number and no secret when damaged', () => {
     const property = fc.property(mutated(URL_FILE), (text) => {
-      let complaint = 'line 0: ';
+      let warning = 'line 0: ';
       try {
         parseUrlFile(text);
       } catch (error) {
-        complaint = (error as Error).message;
+        warning = (error as Error).message;
       }
-      expect(complaint).toMatch(/^line \d+: |^it holds no URL/);
-      expect(complaint).not.toMatch(/SECRET|Bearer/);
+      expect(warning).toMatch(/^line \d+: |^it holds no URL/);
+      expect(warning).not.toMatch(/SECRET|Bearer/);
     });
     fc.assert(property, { numRuns: 2000 });
   });
@@ -173,8 +225,30 @@ describe('a .url file', () => {
   });
 });
 
-test("reads the stock agent's tables, and what it can of a damaged one", () => {
-  const pickle = '(lp0\nVcontrol\np1\naVa\\u005cb\\U0001f600\np2\naV\np3\na.I01\n.';
-  expect(parsePickledList(pickle)).toEqual(['control', 'a\\b😀', '']);
-  fc.assert(fc.property(mutated(pickle), (text) => Array.isArray(parsePickledList(text))));
+test('reads a .netrc past comments and macros, and whatever it can of a damaged one', () => {
+  const text =
+    '# machine no\r\nmachine A.test login me\n password #1\nmacdef init\nmachine no\n\ndefault user "a b" password c\\"';
+  expect(parseNetrc(text)).toEqual([
+    { machine: 'a.test', user: 'me', password: '#1' },
+    { machine: undefined, user: 'a b', password: 'c"' },
+  ]);
+  fc.assert(fc.property(mutated(text), (damaged) => void expect(() => parseNetrc(damaged)).not.toThrow()));
+});
+
+test.each([
+  ['http://a.b.test/', 'x.test, b.test', false],
+  ['http://a.b.test/', '.B.test', false],
+  ['http://ab.test/', 'b.test', true],
+  ['http://b.test/', '*', false],
+  ['http://b.test:81/', 'b.test:81', false],
+  ['http://b.test/', 'b.test:81', true],
+  ['http://192.0.2.9/', '192.0.2.0/28', false],
+  ['http://192.0.2.99/', '192.0.2.0/28,2.99,192.0.2.0/77', true],
+  ['http://[2001:db8::1]/', '2001:db8::/32', false],
+  ['http://[2001:db8::1]/', '[2001:db8::1]:80', false],
+  ['https://b.test/', '', false],
+  ['http://localhost/', '', false],
+])('chooses for %s, with no_proxy "%s", a proxy: %s', (url, exempt, isProxied) => {
+  const proxy = proxyFor(new URL(url), { HTTP_PROXY: 'proxy.test:3128', no_proxy: exempt });
+  expect(proxy?.href).toBe(isProxied ? 'http://proxy.test:3128/' : undefined);
 });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { packagedProgram } from '../../../scripts/guest/packages.js';
 import { freePort, type PrivatePmcd } from '../../private-pmcd.js';
-import { Rig, STOCK } from './rig.js';
+import { control, Fixture, STOCK } from './fixture.js';
 
 const SAMPLES = join(import.meta.dirname, '../../../../shared/data/openmetrics');
 
@@ -39,11 +39,18 @@ const RULES = [
   'METADATA: c 32 PM_INDOM_NULL discrete count',
 ];
 
+/** The stock agent gives these the TYPE and HELP of the metric before them. */
+const UNDESCRIBED = /\.(sample_summary_(count|sum)0002|metric_without_timestamp\w+|msdos_\w+|something_weird)$/;
+const WITH_REPEATS = ['reordered_labels', 'sample_pmda_3_12_2', 'sample_pmda_instname_5_0_0'];
+
+/** Later stock agents leave the escape of a backslash in an instance's name. */
+const withSingleBackslashes = (text: string) => text.replace(/inst \[.*?"\] /gs, (name) => name.replace(/\\+/g, '\\'));
+
 /** For each metric, the lines that pminfo prints. */
 async function listing(pmcd: PrivatePmcd, options: string, root: string) {
   const { stdout } = await pmcd.client('pminfo', options, root);
   // The library has no empty help and no empty instance name, and wraps long help.
-  const plain = stdout
+  const plain = withSingleBackslashes(stdout)
     .replace(/ One-line Help: Error: .*/g, ' []')
     .replace(/^Full Help: Error: .*/gm, 'Help: <empty entry>')
     .replace(/^Help:\n(?:.+\n)*?(?= {4}|No value|$)/gm, (help) => `${help.replaceAll('\n', ' ')}\n`)
@@ -61,7 +68,7 @@ async function labelSets(pmcd: PrivatePmcd, root: string) {
 }
 
 describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
-  const rig = new Rig();
+  const fixture = new Fixture();
   const hasSamples = existsSync(SAMPLES);
   const samples = hasSamples ? readdirSync(SAMPLES) : [];
   let exporter: ReturnType<typeof spawn> | undefined;
@@ -74,16 +81,24 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
     exporter = spawn(path, [`--web.listen-address=${address}`, '--no-collector.systemd'], { env, stdio: 'ignore' });
     const scrape = async () => (await fetch(`http://${address}/metrics`)).text();
     await vi.waitFor(scrape, { timeout: 20_000 });
-    rig.configure('node/live.url', `http://${address}/metrics\n`);
+    fixture.configure('node/live.url', `http://${address}/metrics\n`);
     // Values can be compared only where both agents get the same scrape.
     const scraped = await scrape();
-    rig.configure('node/still.url', `http://${await rig.serve((_, response) => response.end(scraped))}/metrics\n`);
+    fixture.configure(
+      'node/still.url',
+      `http://${await fixture.serve((_, response) => response.end(scraped))}/metrics\n`,
+    );
   }
 
   async function expectTheSame(root: string, atLeast: number) {
     const expected = await listing(stock, '-fdmtT', root);
     expect(Object.keys(expected).length).toBeGreaterThanOrEqual(atLeast);
-    expect(await listing(ours, '-fdmtT', root)).toEqual(expected);
+    const served = await listing(ours, '-fdmtT', root);
+    for (const name of Object.keys(expected).filter((each) => UNDESCRIBED.test(each))) {
+      expect(served[name]).toMatch(/ \[\]\n[^]*Semantics: instant/);
+      for (const each of [expected, served]) each[name] = each[name].replace(/ \[.*|Semantics: \w+|Help:.*/g, '');
+    }
+    expect(served).toEqual(expected);
 
     const theirs = new Map(await labelSets(stock, root));
     for (const [name, sets] of await labelSets(ours, root)) {
@@ -94,21 +109,23 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
       const own = theirs.get(name)!.map((set, index) => {
         return Object.fromEntries(Object.entries(set).filter(([label]) => label in sets[index] || !inAny.has(label)));
       });
-      expect(sets, name).toEqual(own);
+      // Later stock agents have no instname label, which ours keeps for the programs that use it.
+      const kept = own.map((set, index) => ({ instname: sets[index].instname, ...set }));
+      expect(sets, name).toEqual(kept);
     }
   }
 
   beforeAll(async () => {
     for (const file of samples) {
-      rig.configure(`samples/${file.replace('.txt', '').replace(/\W/g, '_')}.url`, `file://${SAMPLES}/${file}\n`);
+      fixture.configure(`samples/${file.replace('.txt', '').replace(/\W/g, '_')}.url`, `file://${SAMPLES}/${file}\n`);
     }
-    rig.source('own.format', OPENMETRICS);
-    rig.source('own.ruled', RULED, ...RULES);
-    rig.configure('own/script.sh', '#!/bin/sh\necho "user {of=\\"script\\"} $(id -u)"\necho a:b_total 3\n', 0o755);
+    fixture.source('own.format', OPENMETRICS);
+    fixture.source('own.ruled', RULED, ...RULES);
+    fixture.configure('own/script.sh', '#!/bin/sh\necho "user {of=\\"script\\"} $(id -u)"\necho a:b_total 3\n', 0o755);
     await addNodeExporter();
-    [stock, ours] = await Promise.all([rig.stock(), rig.ours()]);
+    [stock, ours] = await Promise.all([fixture.stock(), fixture.ours()]);
   });
-  afterAll(() => (exporter?.kill(), rig.remove()));
+  afterAll(() => (exporter?.kill(), fixture.remove()));
 
   test.skipIf(!hasSamples)("serves PCP's samples with the same names, numbers, descriptors, values and labels", () =>
     expectTheSame('openmetrics.samples', 500),
@@ -129,21 +146,25 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
   test('has the same control metrics', async () => {
     const root = 'openmetrics.control';
     expect(await listing(ours, '-dm', root)).toEqual(await listing(stock, '-dm', root));
-    const statuses = [`${root}.status`, `${root}.status_code`];
-    expect(await ours.fetch(...statuses)).toEqual(await stock.fetch(...statuses));
+    expect(await control(ours, 'status_code')).toEqual(await control(stock, 'status_code'));
+    const expected = await control(stock, 'status');
+    for (const name of hasSamples ? WITH_REPEATS : []) {
+      expected[`samples.${name}`] = expect.stringContaining("it replaces an earlier line's value");
+    }
+    expect(await control(ours, 'status')).toEqual(expected);
   });
 
   test('takes over the numbers that the stock agent gave', async () => {
     const series = ['x{a="1"} 1', 'x{a="é\\\\ 😀\\n"} 2', 'y{a="1"} 3'];
-    rig.source('moved', series.join('\n'));
+    fixture.source('moved', series.join('\n'));
     await expect.poll(() => listing(stock, '-m', 'openmetrics.moved')).not.toEqual({});
     const before = await listing(stock, '-fdm', 'openmetrics.moved');
     expect(Object.keys(before)).toHaveLength(2);
-    rig.source('moved', ['first 0', ...series.toReversed()].join('\n'));
-    rig.source('added', 'z 1\n');
-    const variables = join(rig.folder, 'var');
+    fixture.source('moved', ['first 0', ...series.toReversed()].join('\n'));
+    fixture.source('added', 'z 1\n');
+    const variables = join(fixture.folder, 'var');
     cpSync(join(stock.folder, 'var'), variables, { recursive: true });
-    const moved = await rig.ours({ env: { PCP_VAR_DIR: variables } });
+    const moved = await fixture.ours({ env: { PCP_VAR_DIR: variables } });
     const after = await listing(moved, '-fdm', 'openmetrics.moved');
     for (const name in before) expect(after[name].split('\n').sort()).toEqual(before[name].split('\n').sort());
   });

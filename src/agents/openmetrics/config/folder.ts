@@ -1,12 +1,12 @@
 import { readdir, stat } from 'node:fs/promises';
 import { extname, join, relative } from 'node:path';
 import { log } from '../../../pmda/index.js';
-import { reasonOf } from '../reason.js';
+import { errorText } from '../errors.js';
 
 const SOURCE_NAME = /^[A-Za-z]\w*(\.\w+)*$/;
 
 export interface SourceFile {
-  /** What follows "openmetrics." in its metrics' names. */
+  /** The part of its metrics' names after the root. */
   readonly name: string;
   readonly path: string;
   readonly isExecutable: boolean;
@@ -24,7 +24,7 @@ async function pathsBelow(folder: string): Promise<string[]> {
     });
     return (await Promise.all(paths)).flat();
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') log.warn(`ignored ${folder}: ${reasonOf(error)}`);
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') log.warn(`ignored ${folder}: ${errorText(error)}`);
     return [];
   }
 }
@@ -37,11 +37,11 @@ async function sourceAt(folder: string, path: string): Promise<SourceFile | unde
     if (extension === '.URL') throw new Error('its name must end in ".url", in lower case');
     if (!stats.isFile() || (!isExecutable && extension !== '.url')) return undefined;
     const name = relative(folder, path.slice(0, path.length - extension.length)).replaceAll('/', '.');
-    if (name === 'control') throw new Error("openmetrics.control holds the agent's own metrics: rename the file");
+    if (name === 'control') throw new Error('the branch "control" holds the agent\'s own metrics: rename the file');
     if (!SOURCE_NAME.test(name)) throw new Error('name it with a letter, then letters, digits, underscores and dots');
     return { name, path, isExecutable, version: [path, stats.ino, stats.ctimeMs, stats.size, stats.mode].join() };
   } catch (error) {
-    log.warn(`ignored ${path}: ${reasonOf(error)}`);
+    log.warn(`ignored ${path}: ${errorText(error)}`);
     return undefined;
   }
 }

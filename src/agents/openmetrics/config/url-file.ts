@@ -2,7 +2,8 @@
 import { linesOf } from '../../../text/decode.js';
 import { parsePattern } from './pattern.js';
 
-export type Verdict = 'INCLUDE' | 'EXCLUDE' | 'OPTIONAL';
+const FILTER_ACTIONS = ['INCLUDE', 'EXCLUDE', 'OPTIONAL'] as const;
+export type FilterAction = (typeof FILTER_ACTIONS)[number];
 
 export interface Rule<Outcome> {
   readonly pattern: RegExp;
@@ -10,18 +11,19 @@ export interface Rule<Outcome> {
 }
 
 export interface RuleLists {
-  readonly metrics: Rule<Verdict>[];
-  readonly labels: Rule<Verdict>[];
+  readonly metrics: Rule<FilterAction>[];
+  readonly labels: Rule<FilterAction>[];
   /** The outcome is the words after the pattern: type, indom, semantics and units. */
   readonly metadata: Rule<readonly string[]>[];
 }
 
 export interface UrlFile extends RuleLists {
-  /** As it was written. */
+  /** Not normalized, because it is served as a label. */
   readonly url: string;
   /** By name in lower case. */
   readonly headers: Map<string, string>;
-  readonly ignoredLines: number[];
+  /** One for each line that was ignored or interpreted by a guess. */
+  readonly warnings: string[];
 }
 
 function checkedUrl(line: string): string {
@@ -38,23 +40,34 @@ function patternOf(text: string): RegExp {
   }
 }
 
-function addHeader(file: UrlFile, text: string): void {
+/** Adds a line's setting to `file`, and returns a warning if the line is malformed. */
+type LineParser = (file: UrlFile, text: string) => string | undefined;
+
+const addHeader: LineParser = (file, text) => {
   const [, name, value] = /^([\w!#$%&'*+.^`|~-]+) ?: ?([\x20-\x7e\xa0-\xff]*)$/.exec(text) ?? [];
-  if (name === undefined) throw new Error('expected "HEADER: name: value", in printable Latin-1');
-  file.headers.set(name.toLowerCase(), value!);
-}
+  if (name === undefined) return 'ignored: expected "HEADER: name: value", in printable Latin-1';
+  return void file.headers.set(name.toLowerCase(), value!);
+};
 
-function addFilter(file: UrlFile, text: string): void {
-  const [, verdict, subject, pattern = ''] = /^(INCLUDE|EXCLUDE|OPTIONAL) (METRIC|LABEL)(?: (.*))?$/.exec(text) ?? [];
-  if (verdict === undefined) throw new Error('expected "FILTER: INCLUDE|EXCLUDE|OPTIONAL METRIC|LABEL regex"');
-  file[subject === 'METRIC' ? 'metrics' : 'labels'].push({ pattern: patternOf(pattern), outcome: verdict as Verdict });
-}
+// Like the stock agent, this ignores a filter with an unknown subject and treats an unknown action as EXCLUDE.
+const addFilter: LineParser = (file, text) => {
+  const [, word, subject, pattern = ''] = /^(\S+) (METRIC|LABEL)(?: (.*))?$/.exec(text) ?? [];
+  if (word === undefined) return 'ignored: expected "FILTER: INCLUDE|EXCLUDE|OPTIONAL METRIC|LABEL regex"';
+  const action = FILTER_ACTIONS.find((each) => each === word.toUpperCase());
+  file[subject === 'METRIC' ? 'metrics' : 'labels'].push({
+    pattern: patternOf(pattern),
+    outcome: action ?? 'EXCLUDE',
+  });
+  return action ? undefined : 'taken as EXCLUDE: expected INCLUDE, EXCLUDE or OPTIONAL';
+};
 
-function addMetadata(file: UrlFile, text: string): void {
+const addMetadata: LineParser = (file, text) => {
   const [pattern, ...outcome] = text.split(' ');
-  if (outcome.length < 3) throw new Error('expected "METADATA: regex type indom semantics units"');
-  file.metadata.push({ pattern: patternOf(pattern!), outcome });
-}
+  if (outcome.length < 3) return 'ignored: expected "METADATA: regex type indom semantics units"';
+  return void file.metadata.push({ pattern: patternOf(pattern!), outcome });
+};
+
+const addNothing: LineParser = () => 'ignored: it does not start with HEADER:, FILTER: or METADATA:';
 
 const KEYWORDS = new Map([
   ['HEADER:', addHeader],
@@ -62,7 +75,7 @@ const KEYWORDS = new Map([
   ['METADATA:', addMetadata],
 ]);
 
-/** Throws, with the line's number, where going on would serve other metrics than the file asks for. */
+/** Throws, with the line's number, at an address or an expression that cannot be read. */
 export function parseUrlFile(text: string): UrlFile {
   let file: UrlFile | undefined;
   for (const [index, raw] of linesOf(text).entries()) {
@@ -70,12 +83,14 @@ export function parseUrlFile(text: string): UrlFile {
     // Windows starts a .url file of its own making with this heading, and the address with "URL=".
     if (line === '' || line.startsWith('#') || line === '[InternetShortcut]') continue;
     try {
+      if (!file) {
+        file = { url: checkedUrl(line), headers: new Map(), metrics: [], labels: [], metadata: [], warnings: [] };
+        continue;
+      }
       const keyword = line.slice(0, line.indexOf(':') + 1);
-      const add = KEYWORDS.get(keyword);
-      if (!file)
-        file = { url: checkedUrl(line), headers: new Map(), metrics: [], labels: [], metadata: [], ignoredLines: [] };
-      else if (add) add(file, line.slice(keyword.length).trim().replace(/\s+/g, ' '));
-      else file.ignoredLines.push(index + 1);
+      const add = KEYWORDS.get(keyword) ?? addNothing;
+      const warning = add(file, line.slice(keyword.length).trim().replace(/\s+/g, ' '));
+      if (warning !== undefined) file.warnings.push(`line ${index + 1}: ${warning}`);
     } catch (error) {
       throw new Error(`line ${index + 1}: ${(error as Error).message}`);
     }

@@ -1,83 +1,58 @@
-import { get as getHttp, STATUS_CODES, type IncomingMessage } from 'node:http';
-import { get as getHttps } from 'node:https';
-import { isIP } from 'node:net';
-import { pipeline } from 'node:stream';
-import { createUnzip } from 'node:zlib';
-import { collect } from '../../../system/file.js';
+import { bodyOf, type Body } from './body.js';
+import { authorizationOf } from './credentials.js';
+import { netrcAuthorization } from './netrc.js';
+import { get, statusText, type Headers } from './request.js';
 
 const MAX_REDIRECTS = 10;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
-// Asking for no format in particular gets the same one, and so the same names, as the stock agent.
-const USUAL_HEADERS = { accept: '*/*', 'accept-encoding': 'gzip, deflate', 'user-agent': 'pcp-dmstats' };
+const PARTIAL_CONTENT = 206;
+// Accepting any type gets the same format, and so the same metric names, as the stock agent.
+const DEFAULT_HEADERS = { accept: '*/*', 'accept-encoding': 'gzip, deflate', 'user-agent': 'pcp-dmstats' };
 
-export interface Download {
-  readonly bytes: Buffer;
-  readonly isOpenMetrics: boolean;
+export interface Download extends Body {
+  /** The Content-Type, or an empty string. */
+  readonly type: string;
 }
 
 export interface DownloadOptions {
   readonly timeoutMs: number;
   readonly maxBytes: number;
-  /** Hears each response's status, even if its body then fails. */
+  /** Called with each response's status, even if its body then fails. */
   readonly onStatus: (code: number) => void;
-}
-
-type Headers = Readonly<Record<string, string>>;
-
-function responseTo(url: URL, headers: Headers, signal: AbortSignal): Promise<IncomingMessage> {
-  // Node would check the certificate against a Host header, and quote that header if it did not fit.
-  const servername = url.hostname.startsWith('[') || isIP(url.hostname) ? '' : url.hostname;
-  const options = { headers: { ...USUAL_HEADERS, ...headers }, signal, servername };
-  return new Promise((resolve, reject) => {
-    let isAnswered = false;
-    const request = (url.protocol === 'https:' ? getHttps : getHttp)(url, options, (response) => {
-      isAnswered = true;
-      resolve(response);
-    });
-    request.on('error', (error: NodeJS.ErrnoException) => {
-      // The server may close a kept connection just as it is used again.
-      const isStale = !isAnswered && request.reusedSocket && error.code === 'ECONNRESET';
-      if (isStale) resolve(responseTo(url, headers, signal));
-      else reject(error);
-    });
-    // All that is heard of a server that switches to another protocol.
-    request.on('close', () => reject(new Error('the server closed the connection without an answer')));
-  });
 }
 
 function redirected(from: URL, location: string): URL {
   const to = URL.canParse(location, from.href) ? new URL(location, from) : undefined;
   if (to?.protocol !== 'http:' && to?.protocol !== 'https:') throw new Error('a redirect leads to no HTTP address');
-  if (to.origin === from.origin) [to.username, to.password] = [from.username, from.password];
-  else to.username = to.password = '';
   return to;
 }
 
-async function bodyOf(response: IncomingMessage, maxBytes: number): Promise<Buffer> {
-  const encoding = response.headers['content-encoding']?.toLowerCase() || 'identity';
-  if (!/^(identity|(x-)?gzip|deflate)$/.test(encoding)) throw new Error('it is compressed, but not by gzip or deflate');
-  try {
-    return await collect(encoding === 'identity' ? response : pipeline(response, createUnzip(), () => {}), maxBytes);
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    throw code === 'ECONNRESET' || code === 'Z_BUF_ERROR' ? new Error('the answer broke off before its end') : error;
-  }
+function authorized(authorization: string | undefined): Headers {
+  return authorization === undefined ? {} : { authorization };
 }
 
-async function follow(url: URL, headers: Headers, signal: AbortSignal, options: DownloadOptions): Promise<Download> {
+async function follow(url: URL, own: Headers, signal: AbortSignal, options: DownloadOptions): Promise<Download> {
+  const authorization = own.authorization ?? authorizationOf(url) ?? (await netrcAuthorization(url, true));
+  let headers = { ...own, ...authorized(authorization) };
+  let wasSecure = false;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    const response = await responseTo(url, headers, signal);
-    const { statusCode: code = 0, headers: answer } = response;
+    const received = await get(url, { ...DEFAULT_HEADERS, ...headers }, signal);
+    const { response } = received;
+    const { statusCode: code = 0, headers: responseHeaders } = response;
     options.onStatus(code);
     try {
-      if (code >= 200 && code < 300) {
-        const isOpenMetrics = /^application\/openmetrics-text/i.test(answer['content-type'] ?? '');
-        return { bytes: await bodyOf(response, options.maxBytes), isOpenMetrics };
+      if (code >= 200 && code < 300 && code !== PARTIAL_CONTENT) {
+        return { ...(await bodyOf(received, options.maxBytes)), type: responseHeaders['content-type'] ?? '' };
       }
-      if (!REDIRECTS.has(code) || !answer.location) throw new Error(`HTTP ${code} ${STATUS_CODES[code] ?? ''}`);
-      const next = redirected(url, answer.location);
-      // For good: a stranger must not steer a request with the headers, even back to where they belong.
-      if (next.origin !== url.origin) headers = {};
+      if (!REDIRECTS.has(code) || !responseHeaders.location) throw new Error(statusText(code));
+      const next = redirected(url, responseHeaders.location);
+      wasSecure ||= url.protocol === 'https:';
+      const isDowngrade = wasSecure && next.protocol === 'http:';
+      // The headers stay dropped even after a redirect back, so that another origin cannot choose where they go.
+      if (next.origin !== url.origin) {
+        const isSameHost = next.hostname === url.hostname && headers.authorization !== undefined;
+        headers = authorized(isSameHost && !isDowngrade ? await netrcAuthorization(next, false) : undefined);
+      }
       url = next;
     } finally {
       if (!response.readableEnded) response.destroy();
@@ -91,7 +66,10 @@ export async function download(url: URL, headers: Headers, options: DownloadOpti
   const deadline = new AbortController();
   const timer = setTimeout(() => deadline.abort(), options.timeoutMs);
   try {
-    return await follow(url, headers, deadline.signal, options);
+    const whole = await follow(url, headers, deadline.signal, options);
+    // An abort closes the connection, which looks like the normal end of a body without a length.
+    if (!whole.isDelimited) deadline.signal.throwIfAborted();
+    return whole;
   } catch (error) {
     throw deadline.signal.aborted ? new Error(`timed out after ${options.timeoutMs} ms`) : error;
   } finally {

@@ -5,7 +5,7 @@ import { readRegularFile } from '../../../system/file.js';
 import { decodeText } from '../../../text/decode.js';
 import type { SourceFile } from '../config/folder.js';
 import { parseUrlFile, type RuleLists, type UrlFile } from '../config/url-file.js';
-import { reasonOf } from '../reason.js';
+import { errorText } from '../errors.js';
 import { download, type Download, type DownloadOptions } from './http.js';
 
 const MAX_URL_FILE_BYTES = 1 << 20;
@@ -19,7 +19,7 @@ export interface Origin {
 }
 
 function plain(bytes: Buffer): Download {
-  return { bytes, isOpenMetrics: false };
+  return { bytes, type: '', isDelimited: true };
 }
 
 function script(path: string): Origin {
@@ -57,11 +57,9 @@ export async function originOf({ path, isExecutable }: SourceFile): Promise<Orig
     // A file that came from Windows is often executable by accident.
     if (isExecutable && text.startsWith('#!')) return script(path);
     const file = parseUrlFile(text);
-    for (const line of file.ignoredLines.slice(0, 10)) {
-      log.warn(`${path}: ignored line ${line}, which does not start with HEADER:, FILTER: or METADATA:`);
-    }
+    for (const warning of file.warnings.slice(0, 20)) log.warn(`${path}: ${warning}`);
     return /^file:/i.test(file.url) ? localFile(file) : server(file);
   } catch (error) {
-    throw new Error(`${path}: ${reasonOf(error)}`);
+    throw new Error(`${path}: ${errorText(error)}`);
   }
 }

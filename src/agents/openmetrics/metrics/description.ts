@@ -1,5 +1,7 @@
-import { family, gauge, log, namespaceOf, type Semantics } from '../../../pmda/index.js';
-import { detached, type Comments } from '../text/exposition.js';
+import { isValidUnits, log, type Semantics } from '../../../pmda/index.js';
+import { copyString } from '../text/chunks.js';
+import type { Comments } from '../text/comments.js';
+import { unescaped } from '../text/series.js';
 import type { ValueType } from '../text/value.js';
 
 const TYPES = new Map<string | undefined, ValueType>([
@@ -8,8 +10,10 @@ const TYPES = new Map<string | undefined, ValueType>([
   ['64', 'i64'],
   ['u64', 'u64'],
   ['float', 'float'],
+  ['double', 'double'],
   ['string', 'string'],
 ]);
+const SEMANTICS: readonly Semantics[] = ['counter', 'instant', 'discrete'];
 const UNIT_WORDS = [
   ['seconds', 'sec'],
   ['microseconds', 'microsec'],
@@ -17,7 +21,7 @@ const UNIT_WORDS = [
 ] as const;
 
 export interface Description {
-  /** What follows the source's name. */
+  /** The part of the metric's name after the source's name. */
   readonly leaf: string;
   readonly type: ValueType;
   readonly semantics: Semantics;
@@ -32,44 +36,40 @@ export interface Description {
 type Descriptor = Omit<Description, 'help' | 'details'>;
 
 function wordsOf(comment: string | undefined): string[] {
-  return comment === undefined ? [] : detached(comment).trim().split(/\s+/);
+  return comment === undefined ? [] : copyString(comment).trim().split(/\s+/);
 }
 
-// The library has no other way to ask, and would leave out a metric whose units it cannot read.
+// The library would leave out a metric whose units PCP cannot parse.
 function readableUnits(leaf: string, units: string): string {
-  if (units === '' || units === 'none') return 'none';
-  try {
-    const metrics = { 'units.trial': gauge(0, { custom: units }, '', () => 0) };
-    namespaceOf({ name: 'units', domain: 1, families: [family({ metrics })] });
-    return units;
-  } catch {
-    log.warn(`${leaf}: served without units, because PCP has no units "${units}"`);
-    return 'none';
-  }
+  if (units === '' || units.toLowerCase() === 'none') return 'none';
+  if (isValidUnits(units)) return units;
+  log.warn(`${leaf}: served without units, because PCP has no units "${units}"`);
+  return 'none';
 }
 
-function declared(leaf: string, [type, indom, semantics, ...units]: readonly string[]): Descriptor {
+function declared(leaf: string, [typeWord, indom, semanticsWord, ...units]: readonly string[]): Descriptor {
+  const type = TYPES.get(typeWord?.toLowerCase());
+  const semantics = SEMANTICS.find((each) => each === semanticsWord?.toLowerCase());
+  if (!type) log.warn(`${leaf}: served as a double, because its type is none of ${[...TYPES.keys()].join(', ')}`);
+  if (!semantics) log.warn(`${leaf}: served as instant, because its semantics are none of ${SEMANTICS.join(', ')}`);
   return {
     leaf,
-    type: TYPES.get(type) ?? 'double',
-    semantics: semantics === 'counter' || semantics === 'discrete' ? semantics : 'instant',
+    type: type ?? 'double',
+    semantics: semantics ?? 'instant',
     units: readableUnits(leaf, units.join(' ')),
     isDeclared: true,
-    isDeclaredSingular: indom === 'PM_INDOM_NULL',
+    isDeclaredSingular: indom?.toUpperCase() === 'PM_INDOM_NULL',
   };
 }
 
-// The stock agent's guesses, good or not: archives cannot be merged across a change of descriptor.
+// These guesses must match the stock agent's, because archives with different descriptors cannot be merged.
 function guessed(name: string, comments: Comments): Descriptor {
   const parts = new Set(name.split('_'));
-  const [, kind] = wordsOf(comments.TYPE);
-  const [owner, unit] = wordsOf(comments.UNIT);
+  const { TYPE: kind, UNIT: unit } = comments;
   const isBucket = kind === 'histogram' && parts.has('bucket');
   const isCount = isBucket || ((kind === 'histogram' || kind === 'summary') && parts.has('count'));
   const grows = kind === 'counter' || isBucket || ['total', 'count', 'sum'].some((part) => parts.has(part));
-  const units =
-    UNIT_WORDS.find(([word]) => parts.has(word)) ??
-    UNIT_WORDS.find(([word]) => word === unit && name.startsWith(owner!));
+  const units = UNIT_WORDS.find(([word]) => parts.has(word)) ?? UNIT_WORDS.find(([word]) => word === unit);
   return {
     leaf: name,
     type: 'double',
@@ -88,10 +88,22 @@ function descriptorOf(name: string, comments: Comments, metadata: readonly strin
   return oldName ? declared(oldName, ['double', '', ...oldWords]) : guessed(name, comments);
 }
 
+/** Joins the comments that determine a descriptor, so that a change is found with one comparison. */
+export function descriptorKeyOf({ TYPE, UNIT, PCP, PCP5 }: Comments): string {
+  return `${TYPE}\n${UNIT}\n${PCP}\n${PCP5}`;
+}
+
+/** Returns `before` itself unless the new comments change the type, semantics or units. */
+export function revised(before: Description, name: string, comments: Comments): Description {
+  if ((comments.TYPE ?? comments.UNIT ?? comments.PCP ?? comments.PCP5) === undefined) return before;
+  const { type, semantics, units } = descriptorOf(name, comments, undefined);
+  const isSame = type === before.type && semantics === before.semantics && units === before.units;
+  return isSame ? before : { ...before, type, semantics, units };
+}
+
 /** `metadata` is from a METADATA line, which overrides the comments. */
 export function describe(name: string, comments: Comments, metadata: readonly string[] | undefined): Description {
   const descriptor = descriptorOf(name, comments, metadata);
-  const escaped = wordsOf(comments.HELP).slice(1).join(' ');
-  const [help = '', ...rest] = escaped.replace(/\\([\\"n])/g, (_, code) => (code === 'n' ? '\n' : code)).split('\n');
+  const [help = '', ...rest] = unescaped(wordsOf(comments.HELP).join(' ')).split('\n');
   return { ...descriptor, leaf: descriptor.leaf.replaceAll(':', '.'), help, details: rest.join('\n') || undefined };
 }

@@ -1,23 +1,28 @@
 import { counter, family, fixed, gauge, text } from '../../../pmda/index.js';
 import type { Family, Labels, Metric as Declaration, Request } from '../../../pmda/index.js';
-import type { Place } from '../numbers.js';
+import type { MetricIds } from '../numbering/numbering.js';
 import type { Label } from '../text/series.js';
 import type { Instance, Metric } from './metric.js';
+import { sanitizeName } from './names.js';
 
 const NUMERIC = { counter, instant: gauge, discrete: fixed };
 const LABEL_NAME = /^[a-zA-Z]\w{0,254}$/;
 
 /** What a metric's family needs of its source. */
-export interface Feed {
+export interface SourceContext {
   readonly name: string;
+  readonly branch: string;
   readonly labels: Labels;
   /** Resolves once the metrics' rows are fresh enough for the request. */
-  readonly refresh: (request: Request, wantsValues: boolean) => Promise<void>;
+  readonly refresh: (request: Request, metric: string) => Promise<void>;
 }
 
 // libpcp would refuse a whole set for one name that it does not allow.
 function allowed(labels: readonly Label[]): Labels {
-  return Object.fromEntries(labels.filter(([name]) => LABEL_NAME.test(name)));
+  const sanitized = labels
+    .filter(([name]) => /\W/.test(name))
+    .map(([name, value]): Label => [sanitizeName(name).replace(/\W/g, '_'), value]);
+  return Object.fromEntries([...sanitized, ...labels].filter(([name]) => LABEL_NAME.test(name)));
 }
 
 function declarationOf({ description }: Metric, item: number, labels: Labels): Declaration<Instance | undefined> {
@@ -31,16 +36,19 @@ function declarationOf({ description }: Metric, item: number, labels: Labels): D
 }
 
 /** Each metric has instances of its own, and so is a family by itself. */
-export function familyOf(metric: Metric, { cluster, item, serial }: Place, feed: Feed): Family {
-  const name = `openmetrics.${feed.name}.${metric.description.leaf}`;
-  const labels = { ...feed.labels, source: feed.name, ...(metric.isSingular && allowed(metric.firstLabels)) };
-  // Under the source's name, so that its failure is logged once and not for each metric.
-  const basics = { name: feed.name, cluster, metrics: { [name]: declarationOf(metric, item, labels) } };
-  const refresh = (request: Request): Promise<void> => feed.refresh(request, request.wants(name));
-  if (metric.isSingular) return family({ ...basics, read: (request) => refresh(request).then(() => metric.rows[0]) });
+export function familyOf(metric: Metric, { cluster, item, serial }: MetricIds, source: SourceContext): Family {
+  const name = `${source.branch}.${metric.description.leaf}`;
+  const labels = { ...source.labels, source: source.name, ...(metric.isSingular && allowed(metric.firstLabels)) };
+  // The family has the source's name, so that a failure is logged once and not for each metric.
+  const basics = { name: source.name, cluster, metrics: { [name]: declarationOf(metric, item, labels) } };
+  const { description } = metric;
+  // If the scrape changed the descriptor, the new values must not be served under the old one.
+  const read = (request: Request): Promise<readonly Instance[]> =>
+    source.refresh(request, name).then(() => (metric.description === description ? metric.rows : []));
+  if (metric.isSingular) return family({ ...basics, read: (request) => read(request).then((rows) => rows[0]) });
   return family<Instance>({
     ...basics,
-    read: (request) => refresh(request).then(() => metric.rows),
+    read,
     indom: {
       serial,
       help: `The series of ${name}`,

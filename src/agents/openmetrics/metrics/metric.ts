@@ -1,4 +1,4 @@
-import type { Table } from '../numbers.js';
+import type { Table } from '../numbering/numbering.js';
 import type { Label } from '../text/series.js';
 import type { Value } from '../text/value.js';
 import type { Description } from './description.js';
@@ -6,17 +6,17 @@ import type { Description } from './description.js';
 const NONE: readonly Instance[] = Object.freeze([]);
 
 export interface Instance {
-  /** What its number is kept under. */
+  /** The key under which its instance number is stored. */
   readonly identity: string;
-  /** Whether the source gave it a name, where others are named by their number and labels. */
+  /** True if a label gives its name. Other instances are named by their number and labels. */
   readonly isNamed: boolean;
   /** Empty until it has a number. */
   name: string;
   number: number;
   labels: readonly Label[];
   value: Value;
-  /** The last reading that had it. */
-  round: number;
+  /** The last scrape that included it. */
+  scrape: number;
 }
 
 function firstWord(name: string): string {
@@ -25,18 +25,21 @@ function firstWord(name: string): string {
 
 /** One metric of a source, and the instances that it has had lately. */
 export class Metric {
-  /** As of the last whole reading. The array is kept while its members stay, so the library names them only once. */
+  /** From the last complete scrape. An unchanged list keeps its array, so the library can reuse its instance names. */
   rows = NONE;
   /** Where its instances' numbers are kept. */
   table: Table | undefined;
   readonly isSingular: boolean;
-  private arriving: Instance[] = [];
+  /** From descriptorKeyOf, or undefined if a METADATA line overrides the comments. */
+  descriptorKey: string | undefined;
+  private incoming: Instance[] = [];
   private readonly known = new Map<string, Instance>();
   private readonly firstWords = new Set<string>();
 
   constructor(
     readonly sampleName: string,
-    readonly description: Description,
+    /** Replaced when the source changes the descriptor. */
+    public description: Description,
     readonly firstLabels: readonly Label[],
   ) {
     this.isSingular = description.isDeclaredSingular || firstLabels.length === 0;
@@ -50,27 +53,31 @@ export class Metric {
     const identity = this.isSingular ? '' : (given ?? naming.map(([label, value]) => `${label}:${value}`).join(' '));
     let instance = this.known.get(identity);
     if (!instance && (hasRoom || this.isSingular)) {
-      instance = { identity, isNamed: Boolean(given), name: '', number: -1, labels: naming, value: NaN, round: 0 };
+      instance = { identity, isNamed: Boolean(given), name: '', number: -1, labels: naming, value: NaN, scrape: 0 };
       this.known.set(identity, instance);
     }
     return instance;
   }
 
-  startRound(): void {
-    this.arriving = [];
+  startScrape(): void {
+    this.incoming = [];
   }
 
-  /** Of two samples for one instance, the last holds. */
-  put(instance: Instance, labels: readonly Label[], value: Value, round: number): void {
-    if (instance.round !== round) this.arriving.push(instance);
-    instance.round = round;
+  get isFirstOfScrape(): boolean {
+    return this.incoming.length === 0;
+  }
+
+  /** If an instance has two samples, the last one wins. */
+  put(instance: Instance, labels: readonly Label[], value: Value, scrape: number): void {
+    if (instance.scrape !== scrape) this.incoming.push(instance);
+    instance.scrape = scrape;
     instance.labels = labels;
     instance.value = value;
   }
 
-  /** The instances of this round that still need a number. */
-  newcomers(): Instance[] {
-    return this.isSingular ? [] : this.arriving.filter(({ number }) => number < 0);
+  /** The instances of this scrape that still need a number. */
+  unnumbered(): Instance[] {
+    return this.isSingular ? [] : this.incoming.filter(({ number }) => number < 0);
   }
 
   number(instance: Instance, number: number): void {
@@ -83,15 +90,15 @@ export class Metric {
     instance.number = number;
   }
 
-  endRound(): void {
-    const { rows, arriving } = this;
-    const isSame = rows.length === arriving.length && arriving.every((instance, index) => instance === rows[index]);
-    if (!isSame) this.rows = Object.freeze(arriving);
+  endScrape(): void {
+    const { rows, incoming } = this;
+    const isSame = rows.length === incoming.length && incoming.every((instance, index) => instance === rows[index]);
+    if (!isSame) this.rows = Object.freeze(incoming);
   }
 
-  forgetAllBefore(round: number): void {
+  forgetAllBefore(scrape: number): void {
     for (const instance of this.known.values()) {
-      if (instance.round >= round) continue;
+      if (instance.scrape >= scrape) continue;
       this.known.delete(instance.identity);
       this.firstWords.delete(firstWord(instance.name));
     }

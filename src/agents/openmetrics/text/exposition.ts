@@ -1,5 +1,7 @@
-// The Prometheus and the OpenMetrics text format. No complaint quotes the text: a server may echo a header in it.
-import { piecesOf } from './pieces.js';
+// Parses the Prometheus and OpenMetrics text formats. Warnings never quote the text, which may echo a secret header.
+import { chunksOf } from './chunks.js';
+import { CommentIndex } from './comments.js';
+import { parseSeries } from './series.js';
 
 export const MAX_LINE_LENGTH = 1 << 16;
 export const MAX_SAMPLES = 250_000;
@@ -9,28 +11,29 @@ const HASH = 0x23;
 const OPEN = 0x7b;
 /** A name, and the labels if they are closed. It always matches, and never passes the end of the line. */
 const KEY = /[^ \t\r\n{]*(?:[ \t]*\{[^"}\n]*(?:"[^"\\\n]*(?:\\[^\n][^"\\\n]*)*"[^"}\n]*)*\})?/y;
-const COMMENT = /^#\s+(HELP|TYPE|UNIT|PCP5?)\s/;
-
-/** The last run of comments before a sample, by keyword, each without its keyword. */
-export type Comments = Partial<Record<'HELP' | 'TYPE' | 'UNIT' | 'PCP' | 'PCP5', string>>;
+/** The timestamp, exemplar or comment after a value, which are ignored because PCP cannot represent them. */
+const TAIL = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?\s*)?(?:#|$)/i;
 
 export interface Sample {
   readonly line: number;
-  /** The name and labels as they were written. A source repeats them at each reading, so they are parsed only once. */
+  /** The unparsed name and labels, which repeat in each scrape and so serve as a cache key. */
   readonly key: string;
   readonly value: string;
-  readonly comments: Comments;
 }
 
-export type Refuse = (line: number, reason: string) => void;
+export type OnSkip = (line: number, reason: string) => void;
+
+// NUL is not blank, because a crash can leave NULs in place of a value's last digits.
+function isBlank(code: number): boolean {
+  return code <= SPACE && code > 0;
+}
 
 function skipBlanks(text: string, at: number, end: number): number {
-  while (at < end && text.charCodeAt(at) <= SPACE) at++;
+  while (at < end && isBlank(text.charCodeAt(at))) at++;
   return at;
 }
 
-// What follows the value is a timestamp or an exemplar, and PCP has a place for neither.
-function sampleAt(text: string, start: number, end: number, line: number, comments: Comments): Sample | string {
+function sampleAt(text: string, start: number, end: number, line: number): Sample | string {
   if (end - start > MAX_LINE_LENGTH) return 'the line is too long';
   KEY.lastIndex = start;
   KEY.test(text);
@@ -39,24 +42,24 @@ function sampleAt(text: string, start: number, end: number, line: number, commen
   if (valueStart === end) return 'expected a name and a value';
   if (text.charCodeAt(valueStart) === OPEN) return 'the labels are not closed';
   let valueEnd = valueStart;
-  while (valueEnd < end && text.charCodeAt(valueEnd) > SPACE) valueEnd++;
-  return { line, key: text.slice(start, keyEnd), value: text.slice(valueStart, valueEnd), comments };
+  while (valueEnd < end && !isBlank(text.charCodeAt(valueEnd))) valueEnd++;
+  const tailStart = skipBlanks(text, valueEnd, end);
+  if (tailStart < end && !TAIL.test(text.slice(tailStart, end))) return 'more than a timestamp follows the value';
+  return { line, key: text.slice(start, keyEnd), value: text.slice(valueStart, valueEnd) };
 }
 
-function addComment(comments: Comments, line: string): void {
-  const [opening, keyword] = COMMENT.exec(line) ?? [];
-  if (opening === undefined) return;
-  if (keyword === 'PCP') comments.PCP5 = undefined;
-  comments[keyword as keyof Comments] = line.slice(opening.length);
+function nameOf(sample: Sample | string): string {
+  return typeof sample === 'string' ? '' : (/^[^\s{]+/.exec(sample.key)?.[0] ?? parseSeries(sample.key)?.name ?? '');
 }
 
 class Parser {
-  private comments: Comments = {};
-  private followsSample = false;
   private line = 0;
   private count = 0;
 
-  constructor(private readonly refuse: Refuse) {}
+  constructor(
+    private readonly onSkip: OnSkip,
+    private readonly comments: CommentIndex,
+  ) {}
 
   samplesIn(text: string): Sample[] {
     const samples: Sample[] = [];
@@ -67,16 +70,14 @@ class Parser {
       next = end + 1;
       this.line++;
       if (start === end) continue;
-      const isComment = text.charCodeAt(start) === HASH;
-      if (isComment && this.followsSample) this.comments = {};
-      this.followsSample = !isComment;
-      if (isComment) {
-        addComment(this.comments, text.slice(start, Math.min(end, start + MAX_LINE_LENGTH)));
+      if (text.charCodeAt(start) === HASH) {
+        this.comments.add(text.slice(start, Math.min(end, start + MAX_LINE_LENGTH)));
         continue;
       }
       if (++this.count > MAX_SAMPLES) throw new Error(`it has more than ${MAX_SAMPLES} samples`);
-      const sample = sampleAt(text, start, end, this.line, this.comments);
-      if (typeof sample === 'string') this.refuse(this.line, sample);
+      const sample = sampleAt(text, start, end, this.line);
+      if (this.comments.hasPending) this.comments.givePendingTo(nameOf(sample));
+      if (typeof sample === 'string') this.onSkip(this.line, sample);
       else samples.push(sample);
     }
     return samples;
@@ -84,12 +85,7 @@ class Parser {
 }
 
 /** A text's samples, some hundreds at a time, so that the caller can let other work run between. */
-export function* batchesOf(utf8: Buffer, refuse: Refuse): Generator<Sample[]> {
-  const parser = new Parser(refuse);
-  for (const piece of piecesOf(utf8)) yield parser.samplesIn(piece);
-}
-
-/** A copy that stands alone. V8 keeps a whole string in memory for as long as any slice of it is. */
-export function detached(slice: string): string {
-  return Buffer.from(slice).toString();
+export function* batchesOf(utf8: Buffer, onSkip: OnSkip, comments = new CommentIndex()): Generator<Sample[]> {
+  const parser = new Parser(onSkip, comments);
+  for (const chunk of chunksOf(utf8)) yield parser.samplesIn(chunk);
 }
