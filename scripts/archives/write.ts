@@ -2,10 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 
 export interface ArchiveMetric {
-  /** Metrics with the same number share their instances. */
-  readonly indom: number;
+  /** Metrics with the same number share their instances. Without one, the only instance is "". */
+  readonly indom?: number;
   /** u64 by default. */
-  readonly type?: 'u32' | 'u64' | 'double';
+  readonly type?: '32' | 'u32' | '64' | 'u64' | 'float' | 'double' | 'string';
   /** counter by default. */
   readonly semantics?: 'counter' | 'instant' | 'discrete';
   readonly units?: string;

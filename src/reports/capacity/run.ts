@@ -1,20 +1,20 @@
-import { SECOND } from '../clock.js';
-import { parseOptions, type Options, type Usage } from '../options.js';
-import { print, warn } from '../output.js';
-import { nameFilter } from '../pattern.js';
-import { samplesOf, stepOf, type Sampling } from '../sampling.js';
-import { hostOf, Source } from '../source.js';
-import { archivesByHost } from './farm.js';
-import type { Findings } from './findings.js';
-import { writeRows } from './rows.js';
-import { judge, unknownStatus, type Status } from './status.js';
-import { survey, type Plan } from './survey.js';
-import { textOf } from './text.js';
-import { thresholdsOf } from './thresholds.js';
+import { SECOND } from '../output/clock.js';
+import { parseOptions, type Options, type Usage } from '../options/options.js';
+import { print, warn } from '../output/print.js';
+import { nameFilter } from '../options/name-filter.js';
+import { keepExitStatus, type Status } from '../output/plugin-status.js';
+import { samplesOf, stepOf, type Sampling } from '../source/sampling.js';
+import type { Plan } from './history/survey.js';
+import { surveyFarm, type Farm } from './hosts/farm.js';
+import { writeRows } from './output/rows.js';
+import { textOf } from './output/text.js';
+import { thresholdsOf, type Thresholds } from './verdict/thresholds.js';
+import { judge, unknownStatus, whyEmpty, type Verdict } from './verdict/status.js';
 
 const USAGE: Usage = {
   name: 'capacity',
   about: `How full each thin pool, VDO volume, cache and snapshot is, when it will be full, and the load on each device.
+It also shows the free space of each volume group.
 A forecast needs an archive of an hour or more. A live host is sampled twice, a second apart.
 Given a folder with a folder of archives for each host, it ranks the stores of all hosts.
 With a threshold, the exit status is 0 for OK, 1 for warning, 2 for critical and 3 for unknown.`,
@@ -23,6 +23,7 @@ With a threshold, the exit status is 0 for OK, 1 for warning, 2 for critical and
     warn: { short: 'w', argument: 'LIMITS', help: 'Warn at a percent full, a time left, or either: 85%,30d' },
     critical: { short: 'c', argument: 'LIMITS', help: 'The same for critical. A bare number is a percent' },
     regex: { short: 'R', argument: 'PATTERN', help: 'Only names with this Perl-style pattern in them' },
+    'max-age': { argument: 'SPAN', help: 'A host whose last record is older than this is unknown: 2hour' },
   },
 };
 
@@ -35,54 +36,50 @@ function samplingOf(options: Options): Sampling {
 function planOf(options: Options): Plan {
   return {
     sampling: samplingOf(options),
+    pattern: options.text('regex'),
     matches: nameFilter(options.text('regex')),
     thresholds: thresholdsOf(options),
     wantsHeatmaps: options.text('format') === 'html',
+    showsHostZone: options.has('hostzone'),
     startsLate: ['start', 'origin', 'align'].some((name) => options.has(name)),
   };
 }
 
-async function surveyOne(options: Options, archives: string | undefined, plan: Plan): Promise<Findings> {
-  const source = new Source(options, archives);
-  return survey(source, plan).finally(() => source.close());
+function maxAgeOf(options: Options): number | undefined {
+  const seconds = options.seconds('max-age', 1, 2 ** 31 - 1);
+  return seconds && seconds * SECOND;
 }
 
-/** Among several hosts, one that cannot be read is named and counted, and costs the others nothing. */
-async function surveyAll(options: Options, plan: Plan): Promise<{ hosts: Findings[]; unread: number }> {
-  const lists = archivesByHost(options.all('archive'), hostOf);
-  if (lists.length <= 1) return { hosts: [await surveyOne(options, lists[0], plan)], unread: 0 };
-  const hosts: Findings[] = [];
-  const complaints = new Set<string>();
-  for (const archives of lists) {
-    try {
-      hosts.push(await surveyOne(options, archives, { ...plan, wantsHeatmaps: false }));
-    } catch (error) {
-      complaints.add((error as Error).message);
-    }
-  }
-  // A mistake in the options is the same for every host.
-  if (hosts.length === 0 && complaints.size === 1) throw new Error([...complaints][0]);
-  for (const complaint of complaints) warn(complaint);
-  if (hosts.length === 0) throw new Error(`none of the ${lists.length} hosts could be read`);
-  return { hosts, unread: lists.length - hosts.length };
-}
-
-async function write(format: string, hosts: readonly Findings[]): Promise<void> {
-  if (format === 'csv' || format === 'json') writeRows(format, hosts);
-  else if (format === 'html') print((await import('./page.js')).pageOf(hosts));
-  else print(textOf(hosts));
+async function write(format: string, farm: Farm, status: Verdict, thresholds: Thresholds): Promise<void> {
+  const unread = [...farm.unread, ...farm.stopped];
+  const isEmpty = farm.hosts.length > 0 && farm.hosts.every(({ stores }) => stores.length === 0);
+  for (const { host, reason } of unread) warn(`${host}: ${reason}`);
+  const hosts = farm.hosts.map((host) => {
+    const why =
+      host.whyNoStores && (isEmpty || !host.whyNoStores.startsWith('-R'))
+        ? [`Nothing to check: ${host.whyNoStores}.`]
+        : [];
+    // The reader of a page does not see standard error, so the page repeats its warnings.
+    return { ...host, notes: [...host.notes, ...why, ...(format === 'html' ? host.problems : [])] };
+  });
+  if (format === 'csv' || format === 'json') {
+    for (const { host, groupError } of hosts)
+      if (groupError) warn(`the volume groups of ${host} could not be read: ${groupError}`);
+    if (isEmpty && hosts.every(({ devices }) => devices.length === 0)) warn(whyEmpty(farm));
+    writeRows(format, hosts);
+  } else if (format === 'html') print((await import('./output/page.js')).pageOf(hosts, { status, thresholds, unread }));
+  else if (hosts.length > 0) print(textOf(hosts));
 }
 
 function announce({ code, line }: Status, format: string): number {
-  // A closed pipe exits with 0, which would turn `capacity --warn 80 | head -1` into an all-clear.
-  process.once('exit', () => (process.exitCode = code));
+  keepExitStatus(code);
   if (format === 'text') print(`${line}\n`);
   else if (code !== 0) warn(line);
   return code;
 }
 
 export async function runCapacity(args: string[]): Promise<number> {
-  // Known before the options are parsed, because a mistake in them must not pass for a warning.
+  // Guessed before parsing, because a usage error must exit with 3 (unknown) and not 1 (warning).
   let isCheck = args.some((arg) => /^(--warn|--crit|-z?[wc])/.test(arg));
   let format = 'text';
   try {
@@ -91,9 +88,10 @@ export async function runCapacity(args: string[]): Promise<number> {
     isCheck = options.has('warn') || options.has('critical');
     format = options.text('format')!;
     const plan = planOf(options);
-    const { hosts, unread } = await surveyAll(options, plan);
-    const code = isCheck ? announce(judge(hosts, plan.thresholds, unread), format) : Math.sign(unread);
-    await write(format, hosts);
+    const farm = await surveyFarm(options, plan, maxAgeOf(options));
+    const status = judge(farm, plan.thresholds);
+    const code = isCheck ? announce(status, format) : Math.sign(farm.unread.length);
+    await write(format, farm, status, plan.thresholds);
     return code;
   } catch (error) {
     if (!isCheck) throw error;

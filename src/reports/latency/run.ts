@@ -1,13 +1,17 @@
-import { SECOND } from '../clock.js';
-import { extendedOf, intervalOptions, wantsRecords } from '../interval-options.js';
-import { parseOptions, type Options, type Usage } from '../options.js';
-import { nameFilter } from '../pattern.js';
-import { samplesOf, stepOf } from '../sampling.js';
-import { Source } from '../source.js';
-import { stepToFit, writeHeatmap } from './heatmap.js';
-import { metricOf, periodsOf, type Period, type Selection, type Subject } from './periods.js';
-import { atMost, joined, spread } from './steps.js';
-import { writeRecords, writeText } from './table.js';
+import { SECOND } from '../output/clock.js';
+import { stepToFit } from '../output/heatmap/screen.js';
+import { extendedOf, intervalOptions, wantsRecords } from '../options/interval-options.js';
+import { EmptyReport } from '../output/empty-report.js';
+import { parseOptions, type Options, type Usage } from '../options/options.js';
+import { nameFilter } from '../options/name-filter.js';
+import { samplesOf, stepOf } from '../source/sampling.js';
+import { Source } from '../source/source.js';
+import { aroundSteps, atEachRecord, nearSteps } from './periods/boundaries.js';
+import { writeHeatmap } from './output/heatmap.js';
+import { metricOf, periodsOf, type Boundaries, type Period, type Selection } from './periods/periods.js';
+import { atMost, joined, resampled } from './periods/resample.js';
+import { isIdle, writeRecords, writeText } from './output/table.js';
+import type { Subject } from '../source/histograms/latency-counts.js';
 
 const SUBJECTS = ['region', 'group'] as const;
 
@@ -33,11 +37,26 @@ function checkCombinations(options: Options): void {
 
 function periodsFor(options: Options, source: Source, selection: Selection): AsyncIterable<Period> {
   const [step, count] = [stepOf(options), samplesOf(options) ?? Infinity];
-  if (!source.isArchive) return periodsOf(source, selection, { step: step ?? SECOND, count: count + 1 });
-  const records = periodsOf(source, selection, { step: 0 });
-  if (!options.has('heatmap')) return atMost(count, joined(records, source.start, step ?? 1));
-  if (options.has('no-interpolation')) return atMost(count, records);
-  return atMost(count, spread(records, source.start, step ?? stepToFit(source.finish - source.start)));
+  if (!source.isArchive) return periodsOf(source, selection, { step: step ?? SECOND, count: count + 1 }, atEachRecord);
+  const splitAt = (boundaries: Boundaries): AsyncIterable<Period> =>
+    periodsOf(source, selection, { step: 0 }, boundaries);
+  if (!options.has('heatmap'))
+    return atMost(count, joined(splitAt(step ? nearSteps(source.start, step) : atEachRecord)));
+  if (options.has('no-interpolation')) return atMost(count, splitAt(atEachRecord));
+  const column = step ?? stepToFit(source.finish - source.start);
+  return atMost(count, resampled(splitAt(aroundSteps(source.start, column)), source.start, column));
+}
+
+async function* tracked(
+  emptyReport: EmptyReport,
+  dropsIdle: boolean,
+  periods: AsyncIterable<Period>,
+): AsyncGenerator<Period> {
+  for await (const period of periods) {
+    emptyReport.hasIntervals ||= period.latencies.size > 0;
+    emptyReport.hasRows ||= [...period.latencies.values()].some((latency) => !dropsIdle || !isIdle(latency));
+    yield period;
+  }
 }
 
 export async function runLatency(args: string[]): Promise<number> {
@@ -46,14 +65,17 @@ export async function runLatency(args: string[]): Promise<number> {
   checkCombinations(options);
   const { subject: chosen, ...style } = extendedOf(options, SUBJECTS);
   const subject: Subject = chosen ?? 'device';
-  const selection = { subject, matches: nameFilter(options.text('regex')), archives: options.all('archive') };
+  const matches = nameFilter(options.text('regex'));
 
   const source = new Source(options);
   source.require([metricOf(subject)], 'it comes from the dm agent, and an archive must have recorded it');
-  const periods = periodsFor(options, source, selection);
+  const emptyReport = new EmptyReport(source, metricOf(subject), options.text('regex'));
+  const selection = { subject, matches, archives: options.all('archive'), emptyReport };
   const [format, dropsIdle] = [options.text('format'), style.dropsIdle];
+  const periods = tracked(emptyReport, dropsIdle, periodsFor(options, source, selection));
   if (options.has('heatmap')) await writeHeatmap(periods, !source.isArchive, dropsIdle);
   else if (format === 'csv' || format === 'json') await writeRecords(periods, format, dropsIdle);
   else await writeText(periods, style);
+  emptyReport.warnIfEmpty();
   return 0;
 }

@@ -1,4 +1,4 @@
-import type { Column, RateReport } from './table.js';
+import type { Column, RateReport } from './definition.js';
 
 type Kind = 'count' | 'bytes' | 'time';
 
@@ -20,11 +20,10 @@ const RATES: Record<Kind, (increase: number, seconds: number) => number> = {
   time: (increase, seconds) => (100 * increase) / 1e9 / seconds,
 };
 
-const columns = COLUMNS.map(([heading, key, , kind], metric): Column => ({
+const columns = COLUMNS.map(([heading, key, , kind]): Column => ({
   heading,
   key,
   layout: (precision) => [Math.max(6, precision + 5), kind === 'bytes' ? 'truncated' : precision],
-  rate: (increases, seconds) => RATES[kind](increases[metric]!, seconds),
 }));
 
 export const tapestat: RateReport = {
@@ -36,9 +35,11 @@ export const tapestat: RateReport = {
       metrics: COLUMNS.map(([, , leaf]) => `tape.dev.${leaf}`),
       remedy: "tape.dev comes from PCP's linux agent, and an archive must have recorded it",
       columns,
+      compute: (increases, seconds, rates) =>
+        COLUMNS.forEach(([, , , kind], metric) => (rates[metric] = RATES[kind](increases[metric]!, seconds))),
       activityColumns: 4,
     },
   },
-  // So it is in the stock tool, and scripts count on the number of lines.
+  // The stock tool counts it too, and scripts rely on the number of lines.
   countsFirstSample: true,
 };
