@@ -2,6 +2,7 @@
 import { messageOf } from '../text/message.js';
 import { visible } from '../text/visible.js';
 import { version } from '../version.js';
+import { hasThreshold, indexOfCommand } from './command-line.js';
 
 interface Command {
   readonly summary: string;
@@ -10,20 +11,36 @@ interface Command {
 }
 
 const commands = new Map<string, Command>([
-  ['iostat', { summary: 'Show the I/O of disks, devices, regions or files', load: () => import('./iostat.js') }],
-  ['tapestat', { summary: 'Show the I/O of tape drives', load: () => import('./tapestat.js') }],
-  ['latency', { summary: 'Show percentiles or a heatmap of latency', load: () => import('./latency.js') }],
-  ['capacity', { summary: 'Show how full pools are, and when they will be', load: () => import('./capacity.js') }],
-  ['json', { summary: 'Print a JSON document, or a part of it', load: () => import('./json.js') }],
-  ['doctor', { summary: 'Tell why there are no values, and what to type', load: () => import('./doctor.js') }],
-  ['install', { summary: 'Put an agent under pmcd', load: () => import('./install.js') }],
-  ['remove', { summary: 'Take an agent out, and put back what it displaced', load: () => import('./remove.js') }],
-  ['try', { summary: 'Open an agent of your own in dbpmda', load: () => import('./try.js') }],
+  ['check', { summary: 'Tell whether the storage is all right', load: () => import('./commands/check.js') }],
+  ['stack', { summary: 'Show which layer of a volume is slow', load: () => import('./commands/stack.js') }],
+  [
+    'iostat',
+    { summary: 'Show the I/O of disks, devices, regions or files', load: () => import('./commands/iostat.js') },
+  ],
+  ['tapestat', { summary: 'Show the I/O of tape drives', load: () => import('./commands/tapestat.js') }],
+  ['latency', { summary: 'Show percentiles or a heatmap of latency', load: () => import('./commands/latency.js') }],
+  [
+    'hotspots',
+    { summary: 'Show the busiest ranges and files, and size a cache', load: () => import('./commands/hotspots.js') },
+  ],
+  [
+    'capacity',
+    { summary: 'Show how full pools are, and when they will be', load: () => import('./commands/capacity.js') },
+  ],
+  ['json', { summary: 'Print a JSON document, or a part of it', load: () => import('./commands/json.js') }],
+  ['doctor', { summary: 'Tell why there are no values, and what to type', load: () => import('./commands/doctor.js') }],
+  ['install', { summary: 'Put an agent under pmcd', load: () => import('./commands/install.js') }],
+  [
+    'remove',
+    { summary: 'Take an agent out, and put back what it displaced', load: () => import('./commands/remove.js') },
+  ],
+  ['try', { summary: 'Open an agent of your own in dbpmda', load: () => import('./commands/try.js') }],
 ]);
 
 function usage(): string {
   return [
     'Usage: pcp-dmstats COMMAND [ARGUMENT...]',
+    "A report's options may also stand before its name.",
     '',
     'Commands:',
     ...[...commands].map(([name, { summary }]) => `  ${name.padEnd(15)}${summary}`),
@@ -34,23 +51,30 @@ function usage(): string {
   ].join('\n');
 }
 
-async function main([name, ...args]: string[]): Promise<number> {
-  switch (name) {
-    case undefined:
-      console.error(usage());
-      return 2;
-    case '-h':
-    case '--help':
-      console.log(usage());
-      return 0;
-    case '-V':
-    case '--version':
-      console.log(version());
-      return 0;
+async function main(args: string[]): Promise<number> {
+  const index = indexOfCommand(args);
+  const command = commands.get(args[index]?.toLowerCase() ?? '');
+  if (command) return (await command.load()).run(args.toSpliced(index, 1));
+
+  const [first] = args;
+  if (first === undefined) {
+    console.error(usage());
+    return 2;
   }
-  const command = commands.get(name);
-  if (!command) throw new Error(`no command "${name}": run "pcp-dmstats --help" for the list`);
-  return (await command.load()).run(args);
+  const isMonitor = hasThreshold(args) || args.includes('check');
+  // Before more arguments, -h names a host.
+  if (['--help', '-?', 'help'].includes(first) || (first === '-h' && args.length <= 2 && !isMonitor)) {
+    console.log(usage());
+    return 0;
+  }
+  if (first === '-V' || first === '--version') {
+    console.log(version());
+    return 0;
+  }
+  const problem = index < 0 ? `no command after "${args.join(' ')}"` : `no command "${args[index]}"`;
+  const error = new Error(`${problem}: run "pcp-dmstats --help" for the list`);
+  if (!isMonitor) throw error;
+  return (await import('./unknown-status.js')).reportUnknown(args.includes('capacity') ? 'CAPACITY' : 'STORAGE', error);
 }
 
 try {

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { packageFolder } from './program.js';
+import { packageFolder } from './files/program.js';
 
 const COMPILER = process.env.CXX ?? 'g++';
 
@@ -11,7 +11,7 @@ function succeeds(script: string): boolean {
 }
 
 function loads(): boolean {
-  // In a process of its own, in case the loader does worse than throw.
+  // In a child process, because an addon built for other libraries may crash.
   return spawnSync(process.execPath, ['dist/native/addon.js'], { cwd: packageFolder, stdio: 'ignore' }).status === 0;
 }
 

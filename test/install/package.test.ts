@@ -2,7 +2,7 @@ import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { scratchFolder } from '../cli.js';
-import { GIT_URL, installTarball, npm } from '../npm-package.js';
+import { ALLOW_GIT, GIT_URL, installTarball, npm } from '../npm-package.js';
 import { runProgram } from '../private-pmcd.js';
 
 const project = join(scratchFolder(), 'project');
@@ -44,16 +44,16 @@ test('lets an outside TypeScript project use both libraries, with their types', 
 test('names what is missing where the prebuilt addon does not load and none can be built', async () => {
   const folder = join(installed, `prebuilds/linux-${process.arch}`);
   writeFileSync(join(folder, readdirSync(folder)[0]), 'for another host');
-  expect((await command(['iostat', '--help'])).stderr).toMatch(
-    /^pcp-dmstats: cannot load the addon .*npm rebuild pcp-dmstats"\n$/,
-  );
-  await expect(npm(project, ['rebuild', 'pcp-dmstats'], false)).rejects.toThrow(
+  const { stderr } = await command(['iostat', '--help']);
+  expect(stderr).toMatch(/^pcp-dmstats: cannot load the addon .*npm rebuild pcp-dmstats"\n$/);
+  expect(stderr).toContain(`"cd ${installed} && npm run install"`);
+  await expect(npm(installed, ['run', 'install'], false)).rejects.toThrow(
     /needs these Debian packages, or their like: g\+\+, make, python3\n/,
   );
   expect(existsSync(join(installed, 'build'))).toBe(false);
 });
 
 test('says what to type when npm is to build a git URL under -g, which it cannot', async () => {
-  const args = ['install', '-g', '--prefix', join(project, 'global'), '--prefer-offline', GIT_URL];
+  const args = ['install', '-g', '--prefix', join(project, 'global'), '--prefer-offline', ALLOW_GIT, GIT_URL];
   await expect(npm(project, args)).rejects.toThrow(/cannot build a git URL .* run npm install -g .*npm pack/);
 }, 120_000);

@@ -1,0 +1,1 @@
+export { runHotspots as run } from '../../reports/hotspots/run.js';

@@ -1,0 +1,1 @@
+export { runLatency as run } from '../../reports/latency/run.js';

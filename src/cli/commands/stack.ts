@@ -1,0 +1,1 @@
+export { runStack as run } from '../../reports/stack/run.js';

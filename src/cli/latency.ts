@@ -1,1 +1,0 @@
-export { runLatency as run } from '../reports/latency/run.js';
