@@ -1,5 +1,7 @@
 import { agent } from '../src/agents/dm/agent.js';
 import { helpOf, type Family } from '../src/pmda/index.js';
+import { dashboardFile } from './monitoring/dashboard.js';
+import { ruleFile } from './monitoring/rule-file.js';
 
 const INTRODUCTION = `# Metrics
 
@@ -10,7 +12,8 @@ behind the values. This page and \`help\` are made from the declarations by \`np
 function section({ name, cluster, indom, metrics }: Family): string {
   const instances = indom ? `Indom ${agent.domain}.${indom.serial}: ${indom.help}. ${indom.details}` : 'One value.';
   const rows = metrics.map((metric) => {
-    const names = [metric.name, ...(metric.aliases ?? [])].map((each) => `\`${each}\``).join(', also ');
+    const aliases = [...(metric.aliases ?? []), ...(metric.liveAliases ?? [])];
+    const names = [metric.name, ...aliases].map((each) => `\`${each}\``).join(', also ');
     const pmid = `${agent.domain}.${metric.cluster ?? cluster}.${metric.item}`;
     return `| ${[names, pmid, metric.type, metric.semantics, metric.units, metric.help].join(' | ')} |\n`;
   });
@@ -18,10 +21,12 @@ function section({ name, cluster, indom, metrics }: Family): string {
   return `## ${name}\n\n${instances}\n\n${heading}${rows.join('')}`;
 }
 
-/** What is made from the metrics' declarations, by its path in the project. */
+/** What is made from declarations in the source, by its path in the project. */
 export function generatedFiles(): Map<string, string> {
   return new Map([
     ['help', helpOf(agent)],
     ['docs/metrics.md', [INTRODUCTION, ...agent.families.map(section)].join('\n')],
+    ['config/prometheus/alerts.yml', ruleFile()],
+    ['config/grafana/dashboard.json', dashboardFile()],
   ]);
 }
