@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import { noImportCycle } from './scripts/no-import-cycle.js';
 
 const ADDON_LOADERS = {
   regex: '^node-gyp-build$|\\.node$',
@@ -40,6 +41,11 @@ export default defineConfig(
   tseslint.configs.recommended,
   { files: ['**/*.{js,mjs}'], languageOptions: { globals: { console: false, process: false, URL: false } } },
   {
+    files: ['**/*.cjs'],
+    languageOptions: { globals: { process: false, require: false } },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
+  {
     files: ['{src,scripts,bench}/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
@@ -49,14 +55,24 @@ export default defineConfig(
       '@typescript-eslint/no-misused-promises': 'error',
     },
   },
+  { plugins: { local: { rules: { 'no-import-cycle': noImportCycle } } }, rules: { 'local/no-import-cycle': 'error' } },
 
   // Where several match a file, the last one holds.
   boundary('src/**', ADDON_LOADERS, only('native')),
-  boundary('src/native/**', none('devmapper', 'pmda', 'agents', 'reports', 'cli')),
-  boundary('src/devmapper/**', ADDON_LOADERS, only('native', 'dm'), none('pmda', 'agents', 'reports', 'cli')),
-  boundary('src/pmda/**', ADDON_LOADERS, only('native', 'pmda'), none('devmapper', 'agents', 'reports', 'cli')),
+  boundary('src/system/privileges.ts', ADDON_LOADERS, only('native', 'process')),
+  boundary('src/regions/**', ADDON_LOADERS, none('native', 'devmapper', 'lvm', 'pmda', 'agents', 'reports', 'cli')),
+  boundary('src/native/**', none('devmapper', 'lvm', 'pmda', 'agents', 'reports', 'cli')),
+  boundary('src/devmapper/**', ADDON_LOADERS, only('native', 'dm'), none('lvm', 'pmda', 'agents', 'reports', 'cli')),
+  boundary('src/lvm/**', ADDON_LOADERS, only('native', 'dm'), none('pmda', 'agents', 'reports', 'cli')),
+  boundary(
+    'src/pcp/**',
+    ADDON_LOADERS,
+    only('native', 'pmda'),
+    none('devmapper', 'lvm', 'pmda', 'agents', 'reports', 'install', 'cli'),
+  ),
+  boundary('src/pmda/**', ADDON_LOADERS, only('native', 'pmda'), none('devmapper', 'lvm', 'agents', 'reports', 'cli')),
   boundary('src/agents/**', ...agentLimits),
   agents.map((agent) => boundary(`src/agents/${agent}/**`, ...agentLimits, ...otherAgents(agent))),
-  boundary('src/reports/**', ADDON_LOADERS, only('native', 'pmapi'), none('agents', 'pmda', 'devmapper', 'cli')),
+  boundary('src/reports/**', ADDON_LOADERS, only('native', 'pmapi'), none('agents', 'pmda', 'devmapper', 'lvm', 'cli')),
   boundary('src/cli/**', ADDON_LOADERS, only('native', 'pmapi')),
 );

@@ -1,77 +1,85 @@
-import { copyFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { Guest } from './guest/guest.js';
+import { installLvm } from './guest/lvm.js';
 import { startPmcd } from './guest/pmcd.js';
+
+const SLOW = { timeoutSeconds: 600 };
+const CRITICAL = 2;
+const { LC_ALL, LC_CTYPE, LANG } = process.env;
+/** The tree is drawn with what this terminal can show. */
+const LOCALE = /utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || '') ? 'C.UTF-8' : 'C';
+
+// LVM on crypt on a loop device. "link" lies between, and passes all on until it is made slow.
+const STORAGE = String.raw`
+  modprobe -a dm-{crypt,delay,thin-pool} xts ext4
+  truncate -s 128M /run/disk.img
+  dmsetup create disk0 --table "0 262144 linear $(losetup -f --show /run/disk.img) 0"
+  dmsetup create link --table '0 262144 linear /dev/mapper/disk0 0'
+  dmsetup create pv-crypt --table "0 262144 crypt aes-xts-plain64 $(od -An -N32 -tx8 /dev/urandom | tr -d ' \n') 0 /dev/mapper/link 0"
+  vgcreate -s 1M vg0 /dev/mapper/pv-crypt
+  lvcreate -y -L 48M -n db vg0; mkfs.ext4 -q -E lazy_itable_init=0 /dev/vg0/db; mount --mkdir /dev/vg0/db /srv/db
+  dd if=/dev/zero of=/srv/db/table bs=1M count=24; sync
+  lvcreate -y -L 4M -V 64M -Zn -T vg0/pool -n vm`;
 
 function heading(text: string): void {
   console.log(`\n# ${text}`);
 }
 
-/** Runs each command in the guest, printing it and its output as a terminal would. */
-async function show(guest: Guest, ...commands: string[]): Promise<void> {
-  for (const command of commands) {
-    console.log(`$ ${command}`);
-    await guest.sh(`{ ${command}; } 2>&1`, { timeoutSeconds: 600, onOutput: (text) => process.stdout.write(text) });
-  }
+/** Runs a command in the guest, printing it and its output as a terminal would. */
+async function show(guest: Guest, command: string, expectedStatus = 0): Promise<void> {
+  console.log(`$ ${command}`);
+  const { status, stdout } = await guest.run(`export LC_ALL=${LOCALE}; { ${command}; } 2>&1`, SLOW);
+  process.stdout.write(stdout.replace(/^\n/gm, ''));
+  if (status !== expectedStatus) throw new Error(`that command ended with status ${status}`);
 }
 
-async function demonstrate(guest: Guest): Promise<void> {
-  heading('Starting pmcd (slow under emulation)');
+async function prepare(guest: Guest): Promise<void> {
+  console.log('# Starting pmcd and installing the agent (slow under emulation)');
   await startPmcd(guest);
+  await guest.sh('./Install', SLOW);
+  console.log('# Making LVM on crypt on a disk, with a database volume and a small thin pool');
+  await installLvm(guest);
+  await guest.sh(STORAGE, SLOW);
+}
 
-  heading('Installing the agent (up to a minute)');
-  await show(guest, './Install');
+async function showValues(guest: Guest): Promise<void> {
+  heading('1. Exact counters and a latency histogram, for 100 writes and 50 reads of 4 KiB');
+  await show(guest, 'dmstats create --bounds 1ms,10ms,50ms vg0-vm');
+  await show(guest, 'dd if=/dev/zero of=/dev/vg0/vm bs=4k count=100 oflag=direct status=none');
+  await show(guest, 'dd if=/dev/vg0/vm of=/dev/null bs=4k count=50 iflag=direct status=none');
+  await show(guest, 'pminfo -f dmstats.{read,write,read_bytes,write_bytes,histogram.hist_count}');
+}
 
-  heading('Making two devices, each with a statistics region');
-  await show(
-    guest,
-    'truncate -s 64M /run/disk.img',
-    'losetup /dev/loop0 /run/disk.img',
-    "dmsetup create looptest0 --table '0 131072 linear /dev/loop0 0'",
-    "dmsetup create zerotest0 --table '0 131072 zero'",
-    'dmstats create --alldevices --bounds 10us,30us,50us',
+async function showStack(guest: Guest): Promise<void> {
+  heading('2. The database is slow: a delay of 20 ms now lies somewhere below it. Which layer is it?');
+  await guest.sh(`
+    dmstats create --bounds 1ms,10ms,50ms vg0-db
+    dmsetup load link --table '0 262144 delay /dev/mapper/disk0 0 20'; dmsetup resume link
+    for reader in 1 2 3 4; do
+      dd if=/srv/db/table of=/dev/null bs=4k iflag=direct &>/dev/null & echo $! >>/run/readers
+    done
+    sleep 1`);
+  await show(guest, 'pcp dmstats stack /srv/db');
+  await guest.sh(
+    `kill $(</run/readers); dmsetup load link --table '0 262144 linear /dev/mapper/disk0 0'; dmsetup resume link`,
   );
+}
 
-  heading('On looptest0, 100 writes and 50 reads of 4 KiB; on zerotest0, 10 reads of 64 KiB');
-  await show(
-    guest,
-    'dd if=/dev/zero of=/dev/mapper/looptest0 bs=4k count=100 oflag=direct status=none',
-    'dd if=/dev/mapper/looptest0 of=/dev/null bs=4k count=50 iflag=direct status=none',
-    'dd if=/dev/mapper/zerotest0 of=/dev/null bs=64k count=10 iflag=direct status=none',
-  );
-
-  heading('What PCP sees');
-  await show(guest, 'pminfo -f dmstats');
-
-  heading('A thin pool, with a writer that goes on while the reports run');
-  await show(
-    guest,
-    'modprobe dm-thin-pool; truncate -s 1G /run/{meta,data}; losetup /dev/loop1 /run/meta; losetup /dev/loop2 /run/data',
-    "dmsetup create pool --table '0 2097152 thin-pool /dev/loop1 /dev/loop2 128 0'",
-    "dmsetup message pool 0 create_thin 0; dmsetup create thin --table '0 4194304 thin /dev/mapper/pool 0'",
-    'dmstats create --bounds 100us,300us,1ms,3ms,10ms thin',
-    'for i in {0..999}; do dd if=/dev/zero of=/dev/mapper/thin bs=16k seek=$((i * 32)) count=32 oflag=direct; sleep 0.1; done &>/dev/null & true',
-  );
-
-  heading('The reports');
-  await show(
-    guest,
-    'pcp dmstats iostat -x region,noidle -s 3',
-    'pcp dmstats latency -R thin -s 3',
-    'pcp dmstats latency -R thin --heatmap -t 0.2 -s 30',
-    "pcp dmstats capacity -R 'pool|thin'",
-    "pcp dmstats capacity -R 'pool|thin' -t 0.2 -s 30 --format html >/out/capacity.html",
-  );
-  const page = fileURLToPath(new URL('../out/capacity.html', import.meta.url));
-  copyFileSync(join(guest.folder, 'capacity.html'), page);
-  console.log(`The page is saved as ${page}`);
+async function showCheck(guest: Guest): Promise<void> {
+  heading('3. A virtual machine writes more than its thin pool holds. Is the storage all right?');
+  await guest.sh(`
+    dd if=/dev/zero of=/dev/vg0/vm bs=1M count=8 oflag=direct &>/dev/null &
+    until dmsetup status --noflush vg0-pool-tpool | grep -q out_of_data_space; do sleep 0.2; done`);
+  await show(guest, 'pcp dmstats check', CRITICAL);
 }
 
 try {
-  heading('Booting a throwaway Linux, which cannot touch the devices of this machine');
+  console.log('# Booting a throwaway Linux, which cannot touch the devices of this machine');
   const guest = await Guest.boot();
-  await demonstrate(guest).finally(() => guest.stop());
+  try {
+    for (const step of [prepare, showValues, showStack, showCheck]) await step(guest);
+  } finally {
+    await guest.stop();
+  }
   heading('Done. To watch real devices: sudo ./Install');
 } catch (error) {
   console.error(`demo: ${error instanceof Error ? error.message : String(error)}`);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 
 export const cacheFolder: string = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'pcp-dmstats');
 
-/** The cache's folder of that name, filled on first use. An interrupted fill is never taken for a whole one. */
+/** The cache's folder of that name, filled on first use. It is renamed into place, so an interrupted fill leaves nothing. */
 export function cached(name: string, fill: (folder: string) => void): string {
   const folder = join(cacheFolder, name);
   if (existsSync(folder)) return folder;

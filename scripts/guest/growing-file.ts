@@ -12,7 +12,7 @@ export class GrowingFile {
     private readonly onText?: (text: string) => void,
   ) {}
 
-  catchUp(): void {
+  readNewText(): void {
     const size = statSync(this.path, { throwIfNoEntry: false })?.size ?? 0;
     if (size <= this.offset) return;
     const buffer = Buffer.alloc(size - this.offset);

@@ -80,7 +80,7 @@ export class Guest {
 
     const finished = await this.waitFor(() => {
       // The status is read first, so that no output can come after it.
-      for (const file of [status, stdout, stderr]) file.catchUp();
+      for (const file of [status, stdout, stderr]) file.readNewText();
       return status.text.endsWith('\n');
     }, timeoutSeconds);
     if (finished) return { status: Number(status.text), stdout: stdout.text, stderr: stderr.text };

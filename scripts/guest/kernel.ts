@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { downloadPackages } from './apt.js';
+import { downloadPackages, type Apt } from './apt.js';
 import { cached } from './cache.js';
 import { hostCommand } from './host-command.js';
 
@@ -11,24 +11,40 @@ export interface Kernel {
   readonly image: string;
 }
 
-const METAPACKAGES = ['linux-image-6.12-amd64', 'linux-image-amd64'];
+const OWN_KERNEL = 'linux-image-amd64';
+// Debian 12's own is Linux 6.1.
+const KERNEL_WITH_VDO = 'linux-image-6.12-amd64';
 
-/** Debian's kernel, unpacked into the cache and never installed. */
+/** Debian's kernel, unpacked into the cache and never installed. GUEST_KERNEL_SUITE picks another release's own. */
 export function fetchKernel(): Kernel {
-  const root = cached('kernel', unpackKernel);
+  const suite = process.env.GUEST_KERNEL_SUITE;
+  const root = cached(suite ? `kernel-${suite}` : 'kernel', (folder) => unpackKernel(folder, suite));
   const release = releaseIn(root);
-  return { root, release, image: join(root, `boot/vmlinuz-${release}`) };
+  const image = [`boot/vmlinuz-${release}`, `lib/modules/${release}/vmlinuz`]
+    .map((path) => join(root, path))
+    .find(existsSync);
+  if (!image) throw new Error(`no kernel image in ${root}: remove that folder and try again`);
+  return { root, release, image };
 }
 
-function unpackKernel(root: string): void {
+function kernelPackages(apt: Apt, metapackages: readonly string[]): string[] {
+  const dependencies = (name: string): string[] =>
+    apt('apt-cache', 'depends', name).match(/(?<=Depends: )linux-(image|base|binary|modules)-\d\S+/g) ?? [];
+  const offered = apt('apt-cache', 'pkgnames', 'linux-image-').split('\n');
+  const metapackage = metapackages.find((name) => offered.includes(name));
+  const image = metapackage && dependencies(metapackage).find((name) => name.startsWith('linux-image-'));
+  if (!image) throw new Error(`the guest needs a Debian kernel, and apt offers none of ${metapackages.join(', ')}`);
+  // After Debian 13, the image, the modules and the list of built-in modules are packages of their own.
+  return [image, ...dependencies(image)];
+}
+
+function unpackKernel(root: string, suite?: string): void {
   console.error('guest: downloading and unpacking a kernel (about 100 MB, once)');
-  const files = downloadPackages(root, (apt) => {
-    const offered = apt('apt-cache', 'pkgnames', 'linux-image-').split('\n');
-    const metapackage = METAPACKAGES.find((name) => offered.includes(name));
-    const image = metapackage && /Depends: (linux-image-\S+)/.exec(apt('apt-cache', 'depends', metapackage))?.[1];
-    if (!image) throw new Error(`the guest needs a Debian kernel, and apt offers none of ${METAPACKAGES.join(', ')}`);
-    return [image];
-  });
+  const files = downloadPackages(
+    root,
+    (apt) => kernelPackages(apt, suite ? [OWN_KERNEL] : [KERNEL_WITH_VDO, OWN_KERNEL]),
+    suite,
+  );
   for (const file of files) {
     hostCommand('dpkg-deb', ['-x', file, root]);
     rmSync(file);

@@ -21,7 +21,7 @@ export async function unpackPackages(guest: Guest, names: readonly string[]): Pr
   `);
 }
 
-/** Undefined where the host has them all. */
+/** A folder with a tar file for each package that the host lacks; undefined if it lacks none. */
 function archivesOf(names: readonly string[]): string | undefined {
   // What must be fetched depends on what the host has, so that is part of the key.
   const installed = hostCommand('dpkg-query', ['-W', '-f', '${Package} ${db:Status-Status}\n']);

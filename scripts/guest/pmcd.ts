@@ -1,11 +1,11 @@
 import type { Guest } from './guest.js';
 
 /** Starts the real pmcd, with only the agents that PCP's own scripts and reports need. */
-export async function startPmcd(guest: Guest): Promise<void> {
+export async function startPmcd(guest: Pick<Guest, 'sh'>): Promise<void> {
   await guest.sh(
     String.raw`
       install -d -o "$PCP_USER" -g "$PCP_GROUP" "$PCP_RUN_DIR"
-      # Only root can enter the host's, and the emulator may not be root. pmdaroot keeps its socket here.
+      # pmdaroot keeps its socket in this folder, and an emulator that is not root cannot enter the host's.
       mount --mkdir -t tmpfs -o mode=700 pmcd "$PCP_VAR_DIR/pmcd"
       sed -Ei '/^(root|pmcd|linux|proc)\s/b; /^\w+\s+[0-9]+\s/d' "$PCP_PMCDCONF_PATH"
       # Under emulation, starting node can take most of the 3 s that pmcd would wait.

@@ -3,19 +3,21 @@ import { parseArgs } from 'node:util';
 import { Guest } from './guest.js';
 import { unpackPackages } from './packages.js';
 import { startPmcd } from './pmcd.js';
+import { runShell } from './shell.js';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { pmcd: { type: 'boolean' }, package: { type: 'string', multiple: true } },
+  options: { pmcd: { type: 'boolean' }, shell: { type: 'boolean' }, package: { type: 'string', multiple: true } },
 });
 const [path] = positionals;
-if (path === undefined || positionals.length > 1 || !existsSync(path)) {
-  console.error('usage: npm run guest -- [--pmcd] [--package NAME]... FILE');
+if (path === undefined ? !values.shell : positionals.length > 1 || !existsSync(path)) {
+  console.error('usage: npm run guest -- [--pmcd] [--package NAME]... [--shell] [FILE]');
   console.error('Runs the bash script in FILE as root in a throwaway Linux, and exits with its status.');
+  console.error('With --shell, then opens a shell there.');
   process.exit(2);
 }
 
-const script = readFileSync(path, 'utf8');
+const script = path === undefined ? '' : readFileSync(path, 'utf8');
 const guest = await Guest.boot();
 try {
   if (values.package) await unpackPackages(guest, values.package);
@@ -25,6 +27,17 @@ try {
     onOutput: (text, stream) => process[stream].write(text),
   });
   process.exitCode = status;
+  if (values.shell) {
+    const { stdin, stdout } = process;
+    console.error(`guest: GUEST_FOLDER=${guest.folder} is /out here; exit ends the guest`);
+    if (stdin.isTTY) stdin.setRawMode(true);
+    process.exitCode = await runShell(guest, {
+      input: stdin,
+      rows: stdout.rows || 24,
+      columns: stdout.columns || 80,
+      write: (text) => stdout.write(text),
+    });
+  }
 } finally {
   await guest.stop();
 }
