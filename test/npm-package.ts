@@ -5,9 +5,11 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 
 const CHECKOUT = resolve(import.meta.dirname, '..');
-/** Of the last commit. */
+/** npm installs the last commit from this, without uncommitted changes. */
 export const GIT_URL = `git+${pathToFileURL(CHECKOUT)}`;
-// Without what "npm test" has set for the checkout, which would steer these runs too.
+/** As docs/install.md says for npm 12. Earlier versions need no such option. */
+export const ALLOW_GIT = '--allow-git=root';
+// Without what "npm test" has set for the checkout, which would affect these runs too.
 const ENVIRONMENT = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(registry|cache|userconfig))/.test(name)),
 );
@@ -23,24 +25,27 @@ export async function npm(project: string, args: string[], tools = true) {
     symlinkSync(process.execPath, join(bare, 'node'));
     symlinkSync('/bin/sh', join(bare, 'sh'));
   }
-  const env = { ...ENVIRONMENT, ...(!tools && { PATH: bare }) };
+  // Without optimisation the addon compiles in half the time.
+  const env = { ...ENVIRONMENT, ...(project !== CHECKOUT && { CXXFLAGS: '-O0' }), ...(!tools && { PATH: bare }) };
   return (await promisify(execFile)(process.execPath, [await pathOf('npm'), ...args], { cwd: project, env })).stdout;
 }
 
-async function installInto(project: string, what: string, tools: boolean) {
+async function installInto(project: string, what: string[], tools: boolean) {
   writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
-  await npm(project, ['install', '--prefer-offline', '--no-audit', '--no-fund', what], tools);
+  await npm(project, ['install', '--prefer-offline', '--no-audit', '--no-fund', ...what], tools);
 }
 
 /** Makes a project outside the checkout, and installs what "npm pack" gives with no compiler at hand. */
 export async function installTarball(project: string) {
   mkdirSync(project);
   const name = (await npm(CHECKOUT, ['pack', '--silent', '--pack-destination', project])).trim();
-  await installInto(project, join(project, name), false);
+  await installInto(project, [join(project, name)], false);
 }
 
 /** The same from the checkout's last commit. */
 export async function installFromGitUrl(project: string) {
   mkdirSync(project);
-  await installInto(project, GIT_URL, true);
+  await installInto(project, [ALLOW_GIT, GIT_URL], true);
+  const runsNoScripts = parseInt(await npm(project, ['--version'])) >= 12;
+  if (runsNoScripts) await npm(join(project, 'node_modules/pcp-dmstats'), ['run', 'install']);
 }

@@ -25,13 +25,14 @@ test('never goes back, stalls or dies while devices and regions change under loa
         start=\${EPOCHREALTIME/./}; pminfo -f ${metrics} 2>&1 || echo failed; echo "took $((\${EPOCHREALTIME/./} - start))"
       done >client$client &
     done
+    while [[ ! -e done ]]; do pminfo -f dmdevice.suspended_seconds 2>&1 | grep Error || true; done >state-errors &
     for round in {1..8}; do
       dmstats report load0; dmstats delete --allregions load1; ${create} load1; dmstats group --alias both --regions 0 load1
       dmsetup rename load2 moved; dmstats create --length 512 moved; dmstats clear --allregions moved
       ${zero('brief')} ${create} brief; ${read('brief', { count: 3 })}
       dmstats delete --regionid 1 moved; dmsetup rename moved load2; dmsetup remove brief
     done
-    touch done; kill $fio; wait; for client in client?; do cat $client; echo next; done >&3
+    touch done; kill $fio; wait; cat state-errors >>client1; for client in client?; do cat $client; echo next; done >&3
   `,
     { timeoutSeconds: 280 },
   );

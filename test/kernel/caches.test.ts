@@ -41,7 +41,16 @@ test('shows a cache with two feature words as dmsetup does, in the units of the 
     io_mode: 'writeback',
     io_mode_code: '0',
     health: '0',
+    policy: 'smq',
   });
+});
+
+test('keeps the size of a cache that cannot answer, and gives it no health', async () => {
+  const values = await cacheAfter('dmsetup suspend --noflush hot-meta', 'hot');
+  await guest.sh('dmsetup resume hot-meta');
+  expect(values).toEqual({ size: '32768', 'cache.block_size': '65536' });
+  const clean = "dmsetup table hot | sed 's/ smq / cleaner /' | dmsetup load hot; dmsetup resume hot";
+  expect(await cacheAfter(clean, 'hot')).toMatchObject({ health: '0', policy: 'cleaner' });
 });
 
 test.each([
@@ -69,15 +78,32 @@ test('shows a failed cache, and invents no usage for it', async () => {
   expect(values).toEqual({ size: '32768', health: '4' });
 });
 
-test('shows how much a writecache holds', async () => {
+test('shows how much a writecache holds, and its hits', async () => {
   const values = await valuesAfter(
     `${disk('buffer', 8)} ${disk('store', 32)}
-    dmsetup create buffered --table '0 65536 writecache s /dev/mapper/store /dev/mapper/buffer 4096 0'
-    ${write('buffered', { count: 100 })}`,
+    dmsetup create buffered --table '0 65536 writecache s /dev/mapper/store /dev/mapper/buffer 4096 2 autocommit_time 600000'
+    ${write('buffered', { count: 100 })} ${write('buffered', { count: 7 })} ${read('buffered', { count: 30, at: 640 })}`,
     'dmwritecache',
   );
-  const blocks = Number((await statusOf('buffered'))[1]);
+  const status = await statusOf('buffered');
+  const blocks = Number(status[1]);
   const { percent, ...exact } = instanceIn(values, 'dmwritecache', 'buffered');
-  expect(exact).toEqual({ used_bytes: '409600', total_bytes: `${blocks * 4096}`, writeback_bytes: '0', failed: '0' });
+  expect(exact).toEqual({
+    used_bytes: '409600',
+    total_bytes: `${blocks * 4096}`,
+    writeback_bytes: '0',
+    failed: '0',
+    block_size: '4096',
+    reads: '30',
+    read_hits: '20',
+    writes: '107',
+    write_hits: '7',
+    write_hits_committed: '0',
+    writes_allocated: '100',
+    writes_around: '0',
+    writes_blocked: '0',
+    flushes: status[12],
+    discards: '0',
+  });
   expect(Number(percent)).toBeCloseTo((100 / blocks) * 100, 6);
 });

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { disk, reload, removeAllDevices, statusOf, write } from './devices.js';
+import { disk, reload, removeAllDevices, statusOf, write, zero } from './devices.js';
 import { guest } from './guest.js';
 import { instanceIn, valuesAfter } from './pcp.js';
 
@@ -25,6 +25,7 @@ test.each([
     total_bytes: '1048576',
     metadata_bytes: '8192',
     percent: '25',
+    autoextends: '0',
     valid: '1',
     state: 'active',
   });
@@ -53,6 +54,7 @@ test('shows a raid array before and after its sync, its mismatches, and a failed
     'legs.failed': '0',
     'legs.health': 'aa',
     'sync.action': 'resync',
+    rebuilding: '0',
   });
   expect(Number(syncing['sync.percent'])).toBeCloseTo((parseInt(progress) / 16384) * 100, 6);
 
@@ -69,7 +71,7 @@ test('shows a raid array before and after its sync, its mismatches, and a failed
   });
 
   const degraded = await raidAfter(reload('leg1', 'error') + write('array', { count: 1 }), 'array');
-  expect(degraded).toMatchObject({ 'legs.failed': '1', 'legs.health': 'AD', log_failed: '0' });
+  expect(degraded).toMatchObject({ 'legs.failed': '1', 'legs.health': 'AD', log_failed: '0', rebuilding: '0' });
 });
 
 test('shows a mirror, and its failed leg', async () => {
@@ -84,9 +86,26 @@ test('shows a mirror, and its failed leg', async () => {
     log_failed: '0',
     'sync.percent': '100',
     'sync.action': 'idle',
+    rebuilding: '0',
   });
   expect(await raidAfter(reload('side1', 'error') + write('twin', { count: 1 }), 'twin')).toMatchObject({
     'legs.failed': '1',
     'legs.health': 'AD',
+  });
+});
+
+test('takes the sync of a mirror for a rebuild only where LVM fills a further leg', async () => {
+  // The sync stands still at a suspended device in the second half of a leg.
+  const mirror = (name: string, leg: string) =>
+    `dmsetup create ${name} --table '0 16384 mirror core 1 1024 2 /dev/mapper/${leg} 0 /dev/mapper/late 0';`;
+  const values = await valuesAfter(
+    `${zero('early', 16384)} ${zero('vg-grown_mimagetmp_2', 16384)} ${zero('held', 8192)}
+    printf '0 8192 zero\\n8192 8192 linear /dev/mapper/held 0' | dmsetup create late; dmsetup suspend held
+    ${mirror('vg-new', 'early')} ${mirror('vg-grown', 'vg-grown_mimagetmp_2')}`,
+    'dmraid.rebuilding',
+  );
+  expect(values['dmraid.rebuilding']).toMatchObject({ 'vg-new': '0', 'vg-grown': '1' });
+  expect(await raidAfter(`dmsetup resume held; ${until('vg-grown', '16/16')}`, 'vg-grown')).toMatchObject({
+    rebuilding: '0',
   });
 });

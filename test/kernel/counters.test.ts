@@ -17,15 +17,17 @@ describe('exact values', () => {
     const io = `${read(name, { count: 10 })} ${write(name, { count: 7, sectors: 32, at: 1000 })}`;
     const values = await valuesAfter(`${slow(name, 20)} dmstats create ${options} ${name}; ${io}`, ...COUNTERS, BINS);
     const shown = instanceIn(values, 'dmstats', name);
-    expect(shown).toMatchObject({ read: '10', reads_merged: '9', read_bytes: '40', in_progress: '0' });
-    expect(shown).toMatchObject({ write: '7', writes_merged: '6', write_bytes: '112' });
+    // Read after the fetch, so this also shows that the fetch cleared nothing.
+    expect(shown).toEqual((await kernelAreas(name, 0, tickNs))[0].counters);
+    expect(shown).toMatchObject({ read: '10', read_bytes: '40', write: '7', write_bytes: '112', in_progress: '0' });
+    // Linux 6.1 itself counts no merges for this I/O.
+    const merges = (await guest.sh('uname -r')).startsWith('6.1.') ? ['0', '0'] : ['9', '6'];
+    expect([shown.reads_merged, shown.writes_merged]).toEqual(merges);
     expect(Number(shown.reads_time)).toBeGreaterThan(10 * 15e6);
     expect(Number(shown.write_ticks)).toBeGreaterThan(7 * 15e6);
     expect(Object.entries(values[BINS])).toEqual(
       bounds.map((bound, bin) => [`${name}:0:${bound}`, bin === 1 ? '17' : '0']),
     );
-    // Read after the fetch, so this also shows that the fetch cleared nothing.
-    expect(shown).toEqual((await kernelAreas(name, 0, tickNs))[0].counters);
   });
 
   test('names bins by their lower bounds, and gives their number under both spellings', async () => {

@@ -101,13 +101,16 @@ test('labels devices and bins, and adds bins up for histogram_quantile', async (
 });
 
 test("reads only the devices in a client's profile", async () => {
-  const broken = String.raw`dmsetup message unread 0 $'@stats_create - /1 p x\\\n0:\\ 0+8\\ 0\\ p\\ -';`;
+  const broken = String.raw`dmsetup message unread 0 $'@stats_create - /1 p x\\\n1:\\ 0+8\\ 0\\ p\\ -';`;
   const errors = async (script: string) => Number((await metricAfter(script, 'dmstats.agent.errors')).dmstats);
-  const setUp = `${zero('unread')} ${broken} ${zero('asked')} ${region('asked')} ${read('asked', { count: 3 })}`;
+  const setUp = `${zero('unread')} ${zero('asked')} ${region('asked')} ${read('asked', { count: 3 })}`;
   const start = await errors(`${setUp} pminfo -f dmstats.read`);
-  const afterOne = await errors('pmval -r -t 0.1 -s 1 -i asked dmstats.read');
-  const afterMany = await errors('pmval -r -t 0.1 -s 10 -i asked dmstats.read | tail -n 1 | grep -w 3');
-  // Only looking the name up reads every device, and so meets the broken one.
-  expect(afterOne).toBeGreaterThan(start);
-  expect(afterMany - afterOne).toBe(afterOne - start);
+  // Looking the name up reads every device, so the other one breaks only once pmval has a value.
+  const whileWatching = await errors(`
+    stdbuf -oL pmval -r -t 0.1 -i asked dmstats.read >/run/asked &
+    until grep -sqE '(^| )3 *$' /run/asked; do sleep 0.1; done
+    ${broken} seen=$(wc -l </run/asked)
+    until (($(wc -l </run/asked) > seen + 2)); do sleep 0.1; done; kill $!`);
+  expect(whileWatching).toBe(start);
+  expect(await errors('pminfo -f dmstats.read')).toBeGreaterThan(start);
 });

@@ -54,6 +54,10 @@ export async function removeAllDevices() {
     for name in $(dmsetup info -c --noheadings --manglename none -o name -S suspended=Suspended 2>/dev/null); do
       dmsetup resume "$name" || true
     done
+    # A suspend releases the delayed requests that a failed test has left, which would hang the later ones.
+    for name in $(dmsetup ls --target delay --manglename none | awk '/[(]/ { print $1 }'); do
+      dmsetup suspend --nolockfs "$name" && dmsetup resume "$name" || true
+    done
     dmsetup remove_all; losetup -D
   `);
 }

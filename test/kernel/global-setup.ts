@@ -9,6 +9,7 @@ declare module 'vitest' {
 }
 
 export default async function setup(project: TestProject) {
+  if (process.env.GUEST_FOLDER) return project.provide('guestFolder', process.env.GUEST_FOLDER);
   console.error('guest: booting');
   const guest = await Guest.boot();
   try {

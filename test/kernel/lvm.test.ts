@@ -1,23 +1,17 @@
 import { afterAll, expect, test } from 'vitest';
-import { unpackPackages } from '../../scripts/guest/packages.js';
 import { removeAllDevices, write } from './devices.js';
 import { guest } from './guest.js';
+import { useLvm } from './lvm.js';
 import { instanceIn, labelsOf, valuesAfter } from './pcp.js';
 
-const SETTINGS = `
-  devices { filter = ["a|^/dev/loop|", "r|.*|"] obtain_device_list_from_udev = 0 use_devicesfile = 0 }
-  activation { udev_sync = 0 udev_rules = 0 monitoring = 0 }
-  backup { backup = 0 archive = 0 }
-  global { thin_check_executable = "" cache_check_executable = "" }`;
 const FIELDS = 'lv_name,lv_size,data_percent,metadata_percent,sync_percent,cache_mode,cache_total_blocks,chunk_size';
 
 afterAll(() => guest.sh('rm -rf /dev/my-vg').then(removeAllDevices));
 
 test('agrees with lvs on stacks that LVM has made', async () => {
-  await unpackPackages(guest, ['lvm2']);
+  await useLvm();
   await guest.sh(
     `modprobe -a dm-thin-pool dm-cache dm-cache-smq dm-snapshot dm-raid raid1
-    echo '${SETTINGS}' >/etc/lvm/lvm.conf
     truncate -s 256M /run/pv{0,1}; vgcreate my-vg $(losetup -f --show /run/pv0) $(losetup -f --show /run/pv1); rm /run/pv?
     lvcreate -y -L 16M -V 64M -T my-vg/pool -n thin
     lvcreate -y -L 16M -n cached my-vg; lvcreate -y --type cache --cachemode writeback -L 8M my-vg/cached
@@ -25,8 +19,9 @@ test('agrees with lvs on stacks that LVM has made', async () => {
     lvcreate -y --type raid1 --nosync -L 8M -n raid my-vg
     ${write('my--vg-thin', { count: 3, sectors: 2048 })} ${write('my--vg-plain', { count: 1, sectors: 2048 })}`,
   );
+  // A commit frees metadata blocks, so it must not fall between the two readings.
+  await guest.sh('dmsetup status my--vg-pool-tpool');
   const report = JSON.parse(await guest.sh(`lvs --reportformat json --units b --nosuffix -o ${FIELDS}`));
-  // After lvs, which commits the pool's metadata and so frees blocks.
   const values = await valuesAfter('', 'dmthin', 'dmcache', 'dmsnapshot', 'dmraid');
   const lvs = Object.fromEntries(report.report[0].lv.map((volume) => [volume.lv_name, volume]));
   const rounded = (value: string) => Number(value).toFixed(2);

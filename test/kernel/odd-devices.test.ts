@@ -47,11 +47,11 @@ test('tells apart any names that device-mapper allows', async () => {
   }
 });
 
-test('loses only the device whose reply it does not understand', async () => {
-  // The kernel prints aux data as it is, so this makes the list of regions contradict itself.
-  const forged = String.raw`$'@stats_create - /1 p x\\\n0:\\ 0+8\\ 0\\ p\\ -'`;
+test('loses nothing to a line in the list of regions that it does not understand', async () => {
+  // The kernel prints aux data as it is, so this adds a line for a region with areas of no length.
+  const forged = String.raw`$'@stats_create - /1 p x\\\n1:\\ 0+8\\ 0\\ p\\ -'`;
   const script = `${zero('garbled')} ${zero('sound')} ${region('sound')} dmsetup message garbled 0 ${forged}`;
-  expect(await reads(script)).toEqual({ sound: '0' });
+  expect(await reads(script)).toEqual({ garbled: '0', sound: '0' });
   expect(await agentLog()).toContain("garbled: cannot understand the kernel's list of regions");
 });
 
@@ -83,8 +83,11 @@ test('tells a user who is not root so', async () => {
 });
 
 test('serves nothing without device-mapper, loads no driver, and finds it when it comes', async () => {
+  // pmcd would start the agent again at once, and a running agent holds the driver.
+  await guest.sh(`chmod -x ${AGENT}`);
   await restartAgent(`
-    for layer in 1 2 3 4; do rmmod $(lsmod | awk '/^dm_/ && $3 == 0 { print $1 }') || true; done
+    while rmmod $(lsmod | awk '/^dm_/ && $3 == 0 { print $1 }'); do :; done
+    chmod +x ${AGENT}
     [ ! -e /sys/module/dm_mod ]`);
   pid = await agentPid();
   try {

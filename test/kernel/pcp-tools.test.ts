@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { outputOf } from '../cli.js';
+import { cli, outputOf } from '../cli.js';
 import { disk, read, reload, removeAllDevices, slow, thinPool, thinVolume, write, zero } from './devices.js';
 import { guest } from './guest.js';
 
@@ -23,7 +23,8 @@ test("has pmlogconf's default configuration record what the capacity and latency
     cd /out; "$PCP_BINADM_DIR/pmlogconf" -c default.config
     "$PCP_BINADM_DIR/pmlogger" -c default.config -t 1 -l default.log default & logger=$!
     samples() { pmdumplog default dmstats.histogram.hist_count 2>/dev/null | grep -c hist_count || true; }
-    until (($(samples) > 0)); do kill -0 $logger; sleep 0.5; done
+    # pmlogger pauses after its first sample to record help texts, and the reports take a long pause for a gap.
+    until (($(samples) > 1)); do kill -0 $logger; sleep 0.5; done
     ${read('tardy', { count: 5 })}
     enough=$(($(samples) + 2)); until (($(samples) >= enough)); do kill -0 $logger; sleep 0.5; done
     kill $logger; wait $logger || true`);
@@ -60,17 +61,29 @@ async function verdicts(device: string) {
   );
 }
 
-const RULES = ['pool_data', 'pool_metadata', 'pool_health', 'failed_path', 'degraded_raid', 'slow_tail'];
+// Each of the other rules is fired from an archive, in test/config/pmie-rules.test.ts.
+const RULES = [
+  'pool_data',
+  'pool_metadata',
+  'pool_health',
+  'failed_path',
+  'degraded_raid',
+  'slow_tail',
+  'no_paths',
+  'error_sectors',
+];
 const each = (verdict: string) => Object.fromEntries(RULES.map((rule) => [rule, verdict]));
 
 test("keeps pmie's rules quiet while all is well", async () => {
   await guest.sh(`
     pmieconf -F -f /tmp/default.pmie
     { echo 'delta = 2 sec;'; grep -A1 '^dmstats\\.' /tmp/default.pmie | grep -v '^--' | sed 's/-> syslog/-> print/'; } >/tmp/rules.pmie`);
-  expect(await verdicts('prompt')).toEqual(each('false'));
+  const quiet = await verdicts('prompt');
+  expect(quiet).toMatchObject({ ...each('false'), hung_device: 'false', dead_agent: 'false' });
+  expect(Object.keys(quiet).filter((rule) => quiet[rule] === 'true')).toEqual([]);
 });
 
-test("fires each of pmie's rules at its fault", async () => {
+test("fires pmie's rules at their faults", async () => {
   // Each volume takes a block of metadata, of which this pool has 40.
   await guest.sh(`
     ${disk('cramped-disk', 1)} ${disk('cramped-data', 1)}
@@ -79,6 +92,30 @@ test("fires each of pmie's rules at its fault", async () => {
     for ((id = 0; $(dmsetup status cramped | tr / ' ' | cut -d' ' -f5) < 33; id++)); do dmsetup message cramped 0 create_thin $id; done
     { ${write('tenant', { count: 9, sectors: 2048 })} } || true
     dmsetup message roads 0 fail_path /dev/mapper/way1
+    dmsetup create nowhere --table '0 2048 multipath 2 queue_mode bio 0 0 0'
+    dmsetup create holed --table $'0 1024 zero\\n1024 1024 error'
     ${reload('half1', 'error')} ${write('pair', { count: 1 })}`);
-  expect(await verdicts('tardy')).toEqual(each('true'));
+  expect(await verdicts('tardy')).toMatchObject(each('true'));
+});
+
+test('has capacity call a hung pool critical, live and in what pmlogger records, and pmie too', async () => {
+  await guest.sh(`
+    ${disk('stuck-meta', 4)} ${disk('stuck-data', 8)}
+    dmsetup create stuck --table '0 16384 thin-pool /dev/mapper/stuck-meta /dev/mapper/stuck-data 128 0'
+    ${thinVolume('waiter', 'stuck', 0, 4)}
+    dmsetup suspend --noflush --nolockfs stuck-meta
+    (${write('waiter', { count: 1 })}) >/dev/null 2>&1 </dev/null &
+    sleep 2`);
+  try {
+    const live = await guest.sh(`pcp dmstats capacity --warn 80 -R stuck || echo "status $?"`);
+    expect(live).toMatch(/^CAPACITY CRITICAL - stuck \(thin-data\): hung for [^]*status 2/);
+    const fired = await guest.sh(`
+      cd /out; "$PCP_BINADM_DIR/pmlogger" -c default.config -t 1 -T 3 -l hung.log hung & logger=$!
+      pmie -v -T 1 -c /tmp/rules.pmie; wait $logger`);
+    expect(fired).toMatch(/^dmstats\.hung_device.*: true$/m);
+  } finally {
+    await guest.sh('dmsetup resume stuck-meta');
+  }
+  const { status, stdout } = await cli(['capacity', '--warn', '80', '-R', 'stuck', '-a', join(guest.folder, 'hung')]);
+  expect(`${status} ${stdout}`).toMatch(/^2 CAPACITY CRITICAL - stuck \(thin-data\): hung for /);
 });

@@ -8,12 +8,12 @@ const READER = `
   import { readFileSync } from 'node:fs';
   import { DeviceList } from './dist/devmapper/devices.js';
   import { Queries } from './dist/devmapper/queries.js';
-  import { StatsReader } from './dist/devmapper/stats-reader.js';
+  import { StatsReader } from './dist/devmapper/stats/reader.js';
   const [devices, reader, reads] = [await new DeviceList().read(), new StatsReader(), {}];
   // The first round leaves its threads running behind it.
   for (const timeoutMs of [0, 0, 60000, 60000]) {
     await reader.read(devices, timeoutMs, ({ name }, regions, values, at) => (reads[name] = Number(values[at])));
-    await new Queries(devices.map((device) => ({ device, ask: 'table', lane: device.minor }))).run(timeoutMs);
+    await new Queries(devices.map((device) => ({ device, command: 'table', lane: device.minor }))).run(timeoutMs);
   }
   console.log(JSON.stringify([readFileSync('/proc/self/maps', 'utf8').includes('out/sanitize'), reads]));`;
 

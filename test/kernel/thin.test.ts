@@ -148,7 +148,7 @@ test('loses only the values of a pool that hangs, with no pile of threads, until
   const volumes = Array.from({ length: 12 }, (_, id) => thinVolume(`stuck${id}`, 'hung', id, 8)).join('');
   const pid = await agentPid();
   const threads = async () => Number(await guest.sh(`ls /proc/${pid}/task | wc -l`));
-  const metrics = ['dmthin.pool.health', 'dmthin.vol.size', 'dmstats.read'];
+  const metrics = ['dmthin.pool.health', 'dmthin.vol.size', 'dmthin.vol.num_mapped_sectors', 'dmstats.read'];
   const before = await valuesAfter(thinPool('hung', 8) + volumes + zero('bystander') + region('bystander'), ...metrics);
   const threadsBefore = await threads();
 
@@ -160,12 +160,15 @@ test('loses only the values of a pool that hangs, with no pile of threads, until
     const during = await valuesAfter('', ...metrics);
     expect(during['dmstats.read']).toEqual(before['dmstats.read']);
     expect(during['dmthin.pool.health']).toEqual({ ...before['dmthin.pool.health'], hung: undefined });
-    expect(Object.keys(during['dmthin.vol.size']).sort()).toEqual(['doubtful-volume', 'failed-volume', 'used']);
+    expect(during['dmthin.vol.size']).toEqual(before['dmthin.vol.size']);
+    expect(Object.keys(during['dmthin.vol.num_mapped_sectors']).sort()).toEqual(['doubtful-volume', 'used']);
   }
-  // Three are stuck, and the addon keeps up to six idle ones.
-  expect(await threads()).toBeLessThanOrEqual(threadsBefore + 3 + 6);
+  // The addon keeps up to six idle threads, and none waits in the kernel.
+  expect(await threads()).toBeLessThanOrEqual(threadsBefore + 6);
+  expect(await guest.sh(`ps -L -o stat= -p ${pid}`)).not.toContain('D');
 
   await guest.sh('dmsetup resume hung-meta');
+  before['dmthin.vol.num_mapped_sectors'].stuck0 = '2048';
   await expect.poll(() => valuesAfter('', ...metrics), { timeout: 30_000 }).toEqual(before);
   expect(await agentPid()).toBe(pid);
 });

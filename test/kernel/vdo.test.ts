@@ -1,26 +1,28 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { reload, removeAllDevices, statusOf } from './devices.js';
 import { guest } from './guest.js';
 import { instanceIn, labelsOf, valuesAfter } from './pcp.js';
+import { hasVdo, VDO_IMAGE } from './vdo-image.js';
 
-const IMAGE = resolve('../shared/data/vdo/formatted-4g.tar.xz');
 const ONLY_IN_OLDER_VDO = /^(read_cache\.|write_policy|memory_usage\..*bio|(index\.)?max_dedupe_queries)/;
 
 const storage = (name: string) => `
-  tar xf '${IMAGE}' -C /run; loop=$(losetup -f --show /run/vdo.img); rm /run/vdo.img
+  tar xf '${VDO_IMAGE}' -C /run; loop=$(losetup -f --show /run/vdo.img); rm /run/vdo.img
   dmsetup create ${name}-disk --table "0 8388608 linear $loop 0";`;
-const start = (name: string) => `
-  dmsetup create ${name} --table '0 16777216 vdo V4 /dev/mapper/${name}-disk 1048576 4096 32768 16380'
+const start = (name: string, smallestRequest = 4096) => `
+  dmsetup create ${name} --table '0 16777216 vdo V4 /dev/mapper/${name}-disk 1048576 ${smallestRequest} 32768 16380'
   until dmsetup status ${name} | grep -q 'normal - online\\|read-only'; do sleep 0.1; done;`;
 /** Writes the same 256 random blocks each time. */
 const copy = (name: string, megabyte: number) =>
   `dd if=/run/vdo-data of=/dev/mapper/${name} bs=1M seek=${megabyte} oflag=direct conv=fsync status=none;`;
 const volumeAfter = async (script: string, name = 'dedupe') =>
   instanceIn(await valuesAfter(script, 'vdo'), 'vdo.dev', name);
+async function findingsOf(name: string) {
+  const { findings } = JSON.parse((await guest.run('pcp dmstats check --format json')).stdout);
+  return findings.filter(({ device }) => device === name).map(({ level, kind }) => `${level} ${kind}`);
+}
 
-describe.skipIf(!existsSync(IMAGE))('a VDO volume', () => {
+describe.skipIf(!hasVdo)('a VDO volume', () => {
   beforeAll(() =>
     guest.sh(`modprobe dm-vdo; head -c 1M /dev/urandom >/run/vdo-data; ${storage('dedupe')} ${start('dedupe')}`),
   );
@@ -35,13 +37,17 @@ describe.skipIf(!existsSync(IMAGE))('a VDO volume', () => {
     const lacking = Object.keys(values)
       .map((name) => name.slice('vdo.dev.'.length))
       .filter((name) => !(name in volume));
-    expect(lacking.filter((name) => !ONLY_IN_OLDER_VDO.test(name))).toEqual(['savings_percentage']);
-    expect(lacking).toHaveLength(9);
+    expect(lacking.filter((name) => !ONLY_IN_OLDER_VDO.test(name)).sort()).toEqual([
+      'savings_percentage',
+      'write_amplification',
+    ]);
+    expect(lacking).toHaveLength(10);
     expect(volume).toMatchObject({
       mode: 'normal',
       capacity: '4194304',
       logical_capacity: '8388608',
       logical_used: '0',
+      emulation_512: '0',
     });
     expect((await labelsOf('vdo.dev.used')).dedupe).toMatchObject({ device_name: 'dedupe' });
   });
@@ -53,6 +59,9 @@ describe.skipIf(!existsSync(IMAGE))('a VDO volume', () => {
       'data_blocks.used': '256',
       'logical_blocks.used': '1024',
       'bios.out.write': '256',
+      'bios.in.empty_flush': '4',
+      'bios.acknowledged.empty_flush': '4',
+      'index.entries_discarded': '0',
       'index.posts_not_found': '256',
       'index.posts_found': '768',
       'hash_lock.dedupe_advice_valid': '768',
@@ -79,7 +88,8 @@ describe.skipIf(!existsSync(IMAGE))('a VDO volume', () => {
       const value = group && kernel[camel(group)][camel(field)];
       return value === undefined ? [] : [[name, `${value}`]];
     });
-    expect(regular).toHaveLength(105);
+    expect(regular).toHaveLength(120);
+    expect(Number(volume.write_amplification)).toBeCloseTo((256 + kernel.biosMeta.write) / 1024, 5);
     expect(volume).toMatchObject({
       ...Object.fromEntries(regular),
       maxvios: `${kernel.maxVIOs}`,
@@ -104,16 +114,19 @@ describe.skipIf(!existsSync(IMAGE))('a VDO volume', () => {
     expect((await statusOf('dedupe'))[1]).toBe('read-only');
     expect(volume).toMatchObject({ mode: 'read-only', capacity: '4194304', logical_capacity: '8388608' });
     expect(Object.keys(volume).filter((name) => /(^|s\.|logical_)used|available|savings/.test(name))).toEqual([]);
+    expect(await findingsOf('dedupe')).toEqual(['critical vdo-read-only']);
   });
 
   test('has no instance once it is removed, and counts the recovery when it comes back', async () => {
     expect(await volumeAfter('dmsetup remove dedupe')).toEqual({});
     const restore = 'dmsetup load dedupe-disk /run/vdo-table; rm /run/vdo-table; dmsetup resume dedupe-disk;';
-    expect(await volumeAfter(restore + start('dedupe'))).toMatchObject({
+    expect(await volumeAfter(restore + start('dedupe', 512))).toMatchObject({
       mode: 'normal',
+      emulation_512: '1',
       complete_recoveries: '1',
       'data_blocks.used': '256',
       'logical_blocks.used': '1280',
     });
+    expect(await findingsOf('dedupe')).not.toContain('critical vdo-read-only');
   });
 });
