@@ -1,16 +1,16 @@
-import { packagedProgram } from '../scripts/guest/packages.js';
-import type { Rig } from './rig.js';
-import { table } from './table.js';
+import { packagedProgram } from '../../scripts/guest/packages.js';
+import type { BenchGuest } from './bench-guest.js';
+import { table } from '../table.js';
 
 const DEVICES = 100;
 const SAMPLES = 60;
 const THIRTEEN_BINS = '100us,250us,500us,1ms,2500us,5ms,10ms,25ms,50ms,100ms,250ms,1s';
 const [PROXY, REDIS] = [45001, 45002];
 
-export async function benchSizing(rig: Rig): Promise<void> {
-  await rig.addDevices('vg0-volume', 0, DEVICES);
+export async function benchSizing(bench: BenchGuest): Promise<void> {
+  await bench.addDevices('vg0-volume', 0, DEVICES);
   const redis = packagedProgram('redis-server', '/usr/bin/redis-server');
-  const output = await rig.sh(String.raw`
+  const output = await bench.sh(String.raw`
     dmstats create --alldevices --bounds ${THIRTEEN_BINS} >/dev/null
     checkout=$PWD; cd "$(mktemp -d)"; mkdir archives
     trap 'kill $(jobs -pr)' EXIT

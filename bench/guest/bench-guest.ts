@@ -1,8 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import type { Guest } from '../scripts/guest/guest.js';
+import type { Guest } from '../../scripts/guest/guest.js';
+import { median } from '../table.js';
 
 const EMPTY_DOMAIN = 401;
+const FIRST_FETCHES = 20;
+const FRESH_AGENTS = 3;
+const REST_SECONDS = 30;
 const LONG = { timeoutSeconds: 3600 };
 
 /** The instances of each cluster of the empty agent. */
@@ -15,20 +19,22 @@ export const STOCK_FETCH = `fetch:${`${COUNTERS} ${TICKS} ${HISTOGRAM}`.replace(
 export const SIX_BINS = '--bounds 10us,30us,50us,1ms,10ms';
 
 /** A fetch from the empty agent, of so many metrics with so many instances each. */
-export function emptyFetch(...shapes: [metrics: number, instances: number][]): string {
-  const pmids = shapes.flatMap(([metrics, instances]) =>
+export function emptyFetch(...sizes: [metrics: number, instances: number][]): string {
+  const pmids = sizes.flatMap(([metrics, instances]) =>
     Array.from({ length: metrics }, (_, item) => `${EMPTY_DOMAIN}.${EMPTY_SIZES.indexOf(instances)}.${item}`),
   );
   return `fetch:${pmids.join()}`;
 }
 
+export type Subject = [subject: string, expected: number];
+
 /** A guest with the agent, the empty agent and the meter in it. */
-export class Rig {
+export class BenchGuest {
   private constructor(private readonly guest: Guest) {}
 
-  static async setUp(guest: Guest): Promise<Rig> {
+  static async setUp(guest: Guest): Promise<BenchGuest> {
     for (const name of ['meter', 'empty_agent']) {
-      const source = join(import.meta.dirname, `peers/${name}.cc`);
+      const source = join(import.meta.dirname, `../peers/${name}.cc`);
       execFileSync('g++', [
         '-std=c++17',
         '-O2',
@@ -48,7 +54,14 @@ export class Rig {
       kill -HUP "$(<"$PCP_RUN_DIR/pmcd.pid")"
       until pminfo -f pmcd.agent.status | grep -q '"empty"] value 0'; do sleep 1; done
     `);
-    return new Rig(guest);
+    return new BenchGuest(guest);
+  }
+
+  /** Takes the empty agent out of pmcd again. */
+  async tearDown(): Promise<void> {
+    await this.guest.sh(
+      `sed -i '/^empty ${EMPTY_DOMAIN} /d' "$PCP_PMCDCONF_PATH"; kill -HUP "$(<"$PCP_RUN_DIR/pmcd.pid")"`,
+    );
   }
 
   sh(script: string): Promise<string> {
@@ -68,7 +81,7 @@ export class Rig {
   }
 
   /** Each subject's median time in milliseconds. Fails unless it returned what was expected in every round. */
-  async time<Subjects extends [subject: string, expected: number][]>(
+  async time<Subjects extends Subject[]>(
     warmUp: number,
     rounds: number,
     ...subjects: Subjects
@@ -83,15 +96,52 @@ export class Rig {
     }) as { [Index in keyof Subjects]: number };
   }
 
+  /** The time of a new agent's first twenty fetches, divided by that of the bare ioctls plus the empty agent. */
+  async firstFetchesRatio(bare: Subject, empty: Subject, fetch: Subject, ...before: Subject[]): Promise<number> {
+    const ratios: number[] = [];
+    while (ratios.length < FRESH_AGENTS) {
+      await this.restartAgent();
+      // The very first fetch is not counted, because under emulation it can miss its deadline at 1,000 devices.
+      const [bareMs, emptyMs, agentMs] = (await this.time(1, FIRST_FETCHES, ...before, bare, empty, fetch)).slice(-3);
+      ratios.push(agentMs! / (bareMs! + emptyMs!));
+    }
+    return median(ratios);
+  }
+
   async residentMegabytes(): Promise<number> {
-    return (Number(await this.sh(`awk '/^VmRSS/ { print $2 }' /proc/$agent/status`)) * 1024) / 1e6;
+    return megabytes(await this.sh(`awk '/^VmRSS/ { print $2 }' /proc/$agent/status`));
+  }
+
+  /** V8 gives back what a burst of work needed only after some idle seconds. */
+  async restingMegabytes(): Promise<number> {
+    await this.sh(`sleep ${REST_SECONDS}`);
+    return this.residentMegabytes();
+  }
+
+  /** The resident memory of the agent's node when it only waits: for a line given with -e, and for an ES module's file. */
+  async bareNodeMegabytes(): Promise<[line: number, module: number]> {
+    const waits = `setTimeout(() => fs.writeSync(1, /VmRSS:\\s*(\\d+)/.exec(fs.readFileSync("/proc/self/status", "utf8"))[1]), 1000)`;
+    await this.sh(`echo 'import fs from "node:fs"; ${waits}' >/tmp/bare.mjs`);
+    return [
+      megabytes(await this.sh(`/proc/$agent/exe -e '${waits}'`)),
+      megabytes(await this.sh('/proc/$agent/exe /tmp/bare.mjs')),
+    ];
   }
 
   /** Leaves no device, and an agent that has seen none. */
   async reset(): Promise<void> {
+    await this.sh('dmsetup remove_all; losetup -D');
+    await this.restartAgent();
+  }
+
+  async restartAgent(): Promise<void> {
     await this.sh(`
-      dmsetup remove_all; losetup -D; kill $agent; pminfo -f dmstats.read >/dev/null 2>&1 || true
-      until pminfo -f dmstats.control.debug 2>&1 | grep -q 'value 0'; do kill -HUP "$(<"$PCP_RUN_DIR/pmcd.pid")"; sleep 3; done
+      kill $agent; pminfo -f dmstats.read >/dev/null 2>&1 || true
+      until pminfo -f dmstats.control.debug 2>&1 | grep -q 'value 0'; do kill -HUP "$(<"$PCP_RUN_DIR/pmcd.pid")"; sleep 1; done
     `);
   }
+}
+
+function megabytes(kilobytes: string): number {
+  return (Number(kilobytes) * 1024) / 1e6;
 }

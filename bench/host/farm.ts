@@ -1,9 +1,9 @@
 import { cpSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { storageArchive } from '../scripts/archives/storage.js';
-import { writeArchive } from '../scripts/archives/write.js';
-import { CLI, inTurns } from './host.js';
-import { table } from './table.js';
+import { storageArchive } from '../../scripts/archives/storage.js';
+import { writeArchive } from '../../scripts/archives/write.js';
+import { CLI, medianTimes } from './measure.js';
+import { table } from '../table.js';
 
 const SIZES = [10, 100];
 
@@ -20,7 +20,7 @@ export function benchFarm(folder: string): void {
     writeArchive(join(hostFolder(100, index), '20260901'), archive);
     if (index < 10) cpSync(hostFolder(100, index), hostFolder(10, index), { recursive: true });
   }
-  const times = inTurns(
+  const times = medianTimes(
     5,
     SIZES.map((size) => [process.execPath, CLI, 'capacity', '-a', join(folder, `farm${size}`)]),
   );

@@ -1,10 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { diskArchive } from '../scripts/archives/disks.js';
-import { writeArchive } from '../scripts/archives/write.js';
-import { setting } from '../src/pmda/index.js';
-import { CLI, inTurns } from './host.js';
-import { table } from './table.js';
+import { diskArchive } from '../../scripts/archives/disks.js';
+import { writeArchive } from '../../scripts/archives/write.js';
+import { adminBinPath } from '../../src/pcp/paths.js';
+import { CLI, medianTimes } from './measure.js';
+import { table } from '../table.js';
 
 const SECONDS = 3 * 3600;
 
@@ -31,8 +31,8 @@ export function benchReplay(folder: string): void {
   let archive = '';
   for (const disks of [1, 2, 4]) {
     archive = threeHours(folder, disks);
-    const [stock, ours] = inTurns(5, [
-      [join(setting('PCP_BINADM_DIR'), 'pcp-iostat'), '-a', archive],
+    const [stock, ours] = medianTimes(5, [
+      [adminBinPath('pcp-iostat'), '-a', archive],
       [process.execPath, CLI, 'iostat', '-a', archive],
     ]);
     row(disks, stock!, ours!, stock! / ours!);

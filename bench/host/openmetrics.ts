@@ -3,7 +3,7 @@ import type { RequestListener } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { median, table } from './table.js';
+import { median, table } from '../table.js';
 
 interface PrivatePmcd {
   readonly host: string;
@@ -11,7 +11,7 @@ interface PrivatePmcd {
   log(name: string): string;
 }
 
-interface Rig {
+interface Fixture {
   configure(name: string, content: string): void;
   serve(handler: RequestListener): Promise<string>;
   ours(options: { entry: string }): Promise<PrivatePmcd>;
@@ -20,14 +20,14 @@ interface Rig {
 }
 
 // Loaded by its path, which keeps the tests' files out of the strict type check.
-const RIG = join(import.meta.dirname, '../test/agents/openmetrics/rig.ts');
-const AGENT = join(import.meta.dirname, '../dist/agents/openmetrics/main.js');
+const FIXTURE = join(import.meta.dirname, '../../test/agents/openmetrics/fixture.ts');
+const AGENT = join(import.meta.dirname, '../../dist/agents/openmetrics/main.js');
 const [WARM_UP, ROUNDS] = [10, 11];
 /** Texts that the server takes turns with, made beforehand so that neither agent waits for it. */
 const VERSIONS = 3;
 /** Beyond this, pmcd gives up on the stock agent. */
 const MOST_FOR_STOCK = 10_000;
-const SHAPES = [
+const SIZES = [
   [10, 1000],
   [100, 100],
   [1000, 10],
@@ -70,18 +70,18 @@ async function residentMegabytes(pmcd: PrivatePmcd): Promise<number> {
 }
 
 /** The median time of a fetch from our agent and from the stock one, and our agent's memory. */
-async function measure(rig: Rig, fetcher: string, metrics: number, each: number): Promise<[number[], number]> {
+async function measure(fixture: Fixture, fetcher: string, metrics: number, each: number): Promise<[number[], number]> {
   const texts = Array.from({ length: VERSIONS }, (_, version) => exposition(metrics, each, version));
   const served: number[] = [];
-  const host = await rig.serve((_, response) => {
+  const host = await fixture.serve((_, response) => {
     const { bytes, sum } = texts[served.length % VERSIONS]!;
     served.push(sum);
     response.setHeader('Content-Type', 'text/plain; version=0.0.4; charset=utf-8').end(bytes);
   });
-  rig.configure('app.url', `http://${host}/metrics\n`);
-  const pmcds = [await rig.ours({ entry: AGENT })];
+  fixture.configure('app.url', `http://${host}/metrics\n`);
+  const pmcds = [await fixture.ours({ entry: AGENT })];
   await awaitNames(pmcds[0]!);
-  if (metrics * each <= MOST_FOR_STOCK) pmcds.push(await rig.stock());
+  if (metrics * each <= MOST_FOR_STOCK) pmcds.push(await fixture.stock());
 
   const hosts = pmcds.map((pmcd) => pmcd.host);
   const { stdout } = await promisify(execFile)(fetcher, [String(WARM_UP + ROUNDS), 'openmetrics.app', ...hosts]);
@@ -98,19 +98,19 @@ async function measure(rig: Rig, fetcher: string, metrics: number, each: number)
 }
 
 export async function benchOpenMetrics(folder: string): Promise<void> {
-  const { Rig } = (await import(RIG)) as { Rig: new (folder: string) => Rig };
+  const { Fixture } = (await import(FIXTURE)) as { Fixture: new (folder: string) => Fixture };
   const fetcher = join(folder, 'fetcher');
-  execFileSync('g++', ['-O2', '-std=c++17', '-o', fetcher, join(import.meta.dirname, 'peers/fetcher.cc'), '-lpcp']);
+  execFileSync('g++', ['-O2', '-std=c++17', '-o', fetcher, join(import.meta.dirname, '../peers/fetcher.cc'), '-lpcp']);
   const columns = ['Series', 'Metrics', 'Stock, ms', 'Ours, ms', 'Stock / ours', 'Ours, µs a series', 'Resident, MB'];
   const row = table('One fetch of an OpenMetrics source over HTTP', ...columns);
-  for (const [metrics, each] of SHAPES) {
-    const rig = new Rig(join(folder, `openmetrics-${metrics}-${each}`));
+  for (const [metrics, each] of SIZES) {
+    const fixture = new Fixture(join(folder, `openmetrics-${metrics}-${each}`));
     try {
-      const [[ours = NaN, stock], memory] = await measure(rig, fetcher, metrics, each);
+      const [[ours = NaN, stock], memory] = await measure(fixture, fetcher, metrics, each);
       const series = metrics * each;
       row(series, metrics, stock ?? '', ours, stock ? stock / ours : '', (ours * 1000) / series, memory);
     } finally {
-      await rig.remove();
+      await fixture.remove();
     }
   }
 }

@@ -1,11 +1,11 @@
-import { emptyFetch, type Rig } from './rig.js';
-import { table } from './table.js';
+import { emptyFetch, type BenchGuest, type Subject } from './bench-guest.js';
+import { table } from '../table.js';
 
 const VOLUMES = 1000;
 const FETCH = 'fetch:dmthin.vol.size,dmthin.vol.num_mapped_sectors,dmthin.vol.highest_mapped_sector';
 
-export async function benchThin(rig: Rig): Promise<void> {
-  await rig.sh(`
+export async function benchThin(bench: BenchGuest): Promise<void> {
+  await bench.sh(`
     modprobe dm-thin-pool; truncate -s 256M /run/{meta,data}
     dmsetup create pool --table "0 524288 thin-pool $(losetup -f --show /run/meta) $(losetup -f --show /run/data) 128 0"
     rm /run/{meta,data}
@@ -13,14 +13,14 @@ export async function benchThin(rig: Rig): Promise<void> {
     dd if=/dev/zero of=/dev/mapper/origin bs=64k count=4 oflag=direct status=none; dmsetup remove origin
     for ((id = 0; id < ${VOLUMES}; id++)); do dmsetup message pool 0 create_snap $id ${VOLUMES}; done
   `);
-  await rig.addDevices('thin', 0, VOLUMES, '0 2048 thin /dev/mapper/pool %d');
-  const [bare, empty, agent] = await rig.time(
-    61,
-    61,
+  await bench.addDevices('thin', 0, VOLUMES, '0 2048 thin /dev/mapper/pool %d');
+  const subjects: [Subject, Subject, Subject] = [
     ['status:thin', VOLUMES],
     [emptyFetch([3, VOLUMES]), VOLUMES * 3],
     [FETCH, VOLUMES * 3],
-  );
+  ];
+  const first = await bench.firstFetchesRatio(...subjects);
+  const [bare, empty, agent] = await bench.time(61, 61, ...subjects);
   const row = table(
     'A fetch of dmthin.vol',
     'Volumes',
@@ -28,6 +28,7 @@ export async function benchThin(rig: Rig): Promise<void> {
     'Empty agent, ms',
     'Agent, ms',
     'Agent / limit',
+    'First 20 / limit',
   );
-  row(VOLUMES, bare, empty, agent, agent / (bare + empty));
+  row(VOLUMES, bare, empty, agent, agent / (bare + empty), first);
 }
