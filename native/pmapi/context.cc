@@ -42,9 +42,12 @@ class Context : public Napi::ObjectWrap<Context> {
     return Napi::Number::New(info.Env(), static_cast<double>(toMicros(end)));
   }
 
-  void useOwnZone(const Napi::CallbackInfo&) {
+  Napi::Value zone(const Napi::CallbackInfo& info) {
     use();
     check(pmNewContextZone());
+    char* zone = nullptr;
+    check(pmWhichZone(&zone));
+    return Napi::String::New(info.Env(), zone);
   }
 
   Napi::Value catalog(const Napi::CallbackInfo& info) {
@@ -216,7 +219,7 @@ Napi::Function contextClass(Napi::Env env) {
                                   Context::InstanceMethod<&Context::label>("label"),
                                   Context::InstanceMethod<&Context::end>("end"),
                                   Context::InstanceMethod<&Context::catalog>("catalog"),
-                                  Context::InstanceMethod<&Context::useOwnZone>("useOwnZone"),
+                                  Context::InstanceMethod<&Context::zone>("zone"),
                                   Context::InstanceMethod<&Context::has>("has"),
                                   Context::InstanceMethod<&Context::instanceLabels>("instanceLabels"),
                                   Context::InstanceMethod<&Context::select>("select"),

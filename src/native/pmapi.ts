@@ -46,8 +46,8 @@ export interface Context {
   end(): number;
   /** A line for each metric: its name, a space, and the number of its indom. */
   catalog(): string;
-  /** Makes the source's time zone the one in use. */
-  useOwnZone(): void;
+  /** A host's TZ. Asking also makes it the zone in use. */
+  zone(): string;
   has(metric: string): boolean;
   /** As JSON, for each instance that has any. In an archive, at the time that it has reached. */
   instanceLabels(metric: string): string[];

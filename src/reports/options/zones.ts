@@ -1,9 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 
-const NAME = '(?:[a-z]{3,}|<[^>]+>)';
+const NAME = '[a-z]{3,}';
 const OFFSET = '[+-]?(?:[01]?\\d|2[0-4])(?::\\d\\d){0,2}';
 const POSIX_ZONE = new RegExp(`^${NAME}${OFFSET}(?:${NAME}(?:${OFFSET})?(?:,.+)?)?$`, 'i');
+// Only offsets are ever shown, so a name that libpcp cannot take is replaced. PCP 7 refuses a quoted one. pmcd writes
+// Istanbul's "+03" without quotes, as in "+03-3", which the C library takes for UTC.
+const UNUSABLE_NAME = /<[^>]+>|^[+-]\d{2,4}(?=[+-]\d)/g;
+const ANY_NAME = 'ZONE';
 /** Some distributions keep these in a package of their own. */
 const OLD_NAMES: Readonly<Record<string, string>> = {
   CET: 'Europe/Brussels',
@@ -34,8 +38,9 @@ export function pcpZone(given: string): string {
   if (/^(UTC|GMT|Z)$/i.test(zone)) return 'UTC';
   // As in an ISO time, where east is positive.
   const [, sign, hours, minutes = '00'] = /^([+-])(0?\d|1[0-4])(?::?([0-5]\d))?$/.exec(zone) ?? [];
-  if (sign) return `<${sign}${hours!.padStart(2, '0')}${minutes}>${sign === '+' ? '-' : '+'}${hours}:${minutes}`;
-  if (POSIX_ZONE.test(zone)) return zone;
+  if (sign) return `${ANY_NAME}${sign === '+' ? '-' : '+'}${hours}:${minutes}`;
+  const renamed = zone.replace(UNUSABLE_NAME, ANY_NAME);
+  if (POSIX_ZONE.test(renamed)) return renamed;
   const name = zone.replace(/^:/, '');
   const file = zoneFile(name) ?? zoneFile(OLD_NAMES[name.toUpperCase()] ?? '');
   // Without the colon, libpcp takes a name of three letters for UTC.

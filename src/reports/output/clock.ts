@@ -30,12 +30,12 @@ export function forgetZone(): void {
   cached = undefined;
 }
 
-/** An archive may name a zone that this host lacks, which is no reason to refuse it. */
-function useHostZone(zone: string): void {
+/** A source may name a zone that this host lacks, which is no reason to refuse it. */
+export function useHostZone(zone: string): void {
   try {
     useZone(zone);
   } catch {
-    pmapi.useZone(zone);
+    useZone('UTC');
   }
 }
 

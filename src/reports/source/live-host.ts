@@ -18,8 +18,8 @@ export class LiveHost {
     return this.context.hostname();
   }
 
-  useOwnZone(): void {
-    this.context.useOwnZone();
+  zone(): string {
+    return withErrorContext(`${this.description} tells no zone`, () => this.context.zone());
   }
 
   has(metric: string): boolean {

@@ -1,7 +1,7 @@
 import { pmapi, type PcpRecord } from '../../native/pmapi.js';
 import { ArchiveSet } from './archives/archive-set.js';
 import { lastRecorded } from './archives/last-sample.js';
-import { isoTime, SECOND, useZone } from '../output/clock.js';
+import { isoTime, SECOND, useHostZone, useZone } from '../output/clock.js';
 import { withErrorContext } from './pcp-errors.js';
 import { LiveHost } from './live-host.js';
 import type { Options } from '../options/options.js';
@@ -177,11 +177,7 @@ export class Source {
   private windowOf(options: Options): [start: number, finish: number] {
     const zone = options.text('timezone');
     if (zone !== undefined) useZone(zone);
-    if (options.has('hostzone')) {
-      const { origin } = this;
-      const useOwn = (): void => (origin instanceof LiveHost ? origin.useOwnZone() : pmapi.useZone(this.zone!));
-      withErrorContext(`${this.description} tells no zone`, useOwn);
-    }
+    if (options.has('hostzone')) useHostZone(this.origin instanceof LiveHost ? this.origin.zone() : this.zone!);
     const [first, last] = this.bounds;
     const covered = this.isArchive ? ` (${this.coverage})` : '';
     const [start, finish] = withErrorContext(`the window of time is not valid${covered}`, () =>

@@ -101,6 +101,8 @@ test.each([
   ['+05:30', 'Asia/Kolkata'],
   ['-3', 'America/Sao_Paulo'],
   ['EST+5', 'EST+5'],
+  ['<+04>-4', 'Asia/Dubai'],
+  ['<-02>2<-01>,M3.5.0/-1,M10.5.0/0', '<-02>2<-01>,M3.5.0/-1,M10.5.0/0'],
 ])('shows times in the zone %s as date does in %s', (typed, TZ) => {
   useZone(parse('-Z', typed).text('timezone')!);
   for (const time of [FIRST, LAST]) {
@@ -126,6 +128,19 @@ describe.concurrent('the command', () => {
     chmodSync(command, 0o755);
     const args = ['-a', archive, '-S', '-1week', '-Z', 'eet', 'dmstats', '--format', 'json', 'capacity'];
     expect((await runProgram('pcp', args, { ...process.env, HOME: folder })).stdout).toBe(expected);
+  });
+
+  test.each([
+    ['+03-3', '03:00:00.000000+03:00'],
+    ['-03+3', '21:00:00.000000-03:00'],
+    ['+0545-5:45', '05:45:00.000000+05:45'],
+    ['<+08>-8', '08:00:00.000000+08:00'],
+    ['No/Such_Zone', '00:00:00.000000+00:00'],
+  ])('shows with -z the times of a host that recorded its zone as %s', async (zone, time) => {
+    const recorded = { ...storageArchive({ host: 'one', days: 1, pools, gibPerDay: 15 }), zone };
+    const path = writeArchive(join(folder, `zone-${time.slice(0, 2)}`), recorded);
+    const [row] = JSON.parse(await outputOf('capacity', '-a', path, '-z', '--format', 'json'));
+    expect(row.start.slice(11)).toBe(time);
   });
 
   test.each([
