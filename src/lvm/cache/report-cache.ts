@@ -133,6 +133,6 @@ export class ReportCache<Value extends { readonly problem: string | undefined }>
     const expiringAt = Math.max(lastRun.startedAt + MAX_AGE_MS - leadMs, lastRun.endedAt + RETRY_MS);
     const dueAt = this.prefetch.nextReadingAt(expiringAt, leadMs);
     if (dueAt === undefined) return;
-    this.timer = setTimeout(() => this.start(), dueAt - performance.now()).unref();
+    this.timer = setTimeout(() => this.start(), Math.max(0, dueAt - performance.now())).unref();
   }
 }

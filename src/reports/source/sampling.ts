@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pmapi } from '../../native/pmapi.js';
 import { withErrorContext } from './pcp-errors.js';
 import type { Options } from '../options/options.js';
@@ -36,9 +37,7 @@ export async function* sampleTimer(start: number, step: number, count: number, l
   const origin = performance.now() + Math.max(0, start / 1000 - Date.now());
   for (let taken = 0, tick = 0; taken < count && start + tick * step <= last; taken++) {
     const due = origin + (tick * step) / 1000;
-    while (performance.now() < due) {
-      await new Promise((resolve) => setTimeout(resolve, Math.min(due - performance.now(), LONGEST_SLEEP_MS)));
-    }
+    for (let left; (left = due - performance.now()) > 0;) await sleep(Math.min(left, LONGEST_SLEEP_MS));
     yield taken;
     // Samples that were missed are not made up for in a burst.
     tick = Math.max(tick + 1, Math.round(((performance.now() - origin) * 1000) / step));

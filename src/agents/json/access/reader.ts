@@ -40,7 +40,8 @@ export class UnprivilegedReader {
     const deadline = performance.now() + timeoutMs;
     const result = this.isReady ? await this.readInSharedProcess(path, maxBytes, timeoutMs / 2) : undefined;
     if (result && 'error' in result) throw new Error(result.error);
-    return result?.bytes ?? this.readInOwnProcess(path, { timeoutMs: deadline - performance.now(), maxBytes });
+    const leftMs = Math.max(0, deadline - performance.now());
+    return result?.bytes ?? this.readInOwnProcess(path, { timeoutMs: leftMs, maxBytes });
   }
 
   private async readInOwnProcess(path: string, limits: ReadLimits): Promise<Buffer> {
