@@ -30,6 +30,11 @@ export async function npm(project: string, args: string[], tools = true) {
   return (await promisify(execFile)(process.execPath, [await pathOf('npm'), ...args], { cwd: project, env })).stdout;
 }
 
+/** From version 12, npm runs no install script unasked, and can build a git URL under -g. */
+export async function isNpm12() {
+  return parseInt(await npm(CHECKOUT, ['--version'])) >= 12;
+}
+
 async function installInto(project: string, what: string[], tools: boolean) {
   writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
   await npm(project, ['install', '--prefer-offline', '--no-audit', '--no-fund', ...what], tools);
@@ -46,6 +51,5 @@ export async function installTarball(project: string) {
 export async function installFromGitUrl(project: string) {
   mkdirSync(project);
   await installInto(project, [ALLOW_GIT, GIT_URL], true);
-  const runsNoScripts = parseInt(await npm(project, ['--version'])) >= 12;
-  if (runsNoScripts) await npm(join(project, 'node_modules/pcp-dmstats'), ['run', 'install']);
+  if (await isNpm12()) await npm(join(project, 'node_modules/pcp-dmstats'), ['run', 'install']);
 }

@@ -16,6 +16,7 @@ export async function startPmcd(guest: Pick<Guest, 'sh'>): Promise<void> {
       cd "$PCP_VAR_DIR/pmns"
       rm -f root .NeedRebuild
       "$PCP_BINADM_DIR/pmnsmerge" root_{root,pmcd,linux,proc} root
+      [ -e stdpmid ] || ./Make.stdpmid
 
       "$PCP_RC_DIR/pmcd" start
       "$PCP_BINADM_DIR/pmcd_wait" -t 60

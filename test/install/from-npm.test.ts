@@ -112,7 +112,7 @@ describe.skipIf(hasNoContainer)('the npm package', { timeout: 180_000 }, () => {
     await host.sh(
       `sed -i /^dm/d ${CONF}
     cd "$PCP_PMDAS_DIR/openmetrics/config.d"; rm ./*; echo 'apples 4' >/tmp/fruit.txt; echo file:///tmp/fruit.txt >fruit.url
-    mkdir -p "$PCP_TMP_DIR/json/shop"; cd "$PCP_TMP_DIR/json/shop"; echo '{"n": 5}' >data.json
+    mkdir -p "$PCP_TMP_DIR/json/shop" /etc/pcp/json; cd "$PCP_TMP_DIR/json/shop"; echo '{"n": 5}' >data.json
     echo '{"metrics": [{"name": "orders", "pointer": "/n", "type": "integer"}]}' >metadata.json
     echo "{\\"directory_list\\": [\\"$PWD\\"], \\"trusted_directory_list\\": []}" >/etc/pcp/json/config.json
     for agent in dm json openmetrics /srv/tarball/node_modules/pcp-dmstats/examples/hello/agent.mjs; do ${install} $agent; done`,

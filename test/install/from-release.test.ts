@@ -33,7 +33,7 @@ describe.skipIf(hasNoContainer || !hasRelease)('a host that installed the first 
   beforeAll(async () => {
     stockConf = await host.sh(`${INSTALL_STOCK} sort ${CONF}`);
     await host.sh(`
-      install -d /srv/shop; ${serve('fig', 'plum')}
+      install -d /srv/shop /etc/pcp/json; ${serve('fig', 'plum')}
       echo '{"metrics": [{"name": "tills", "pointer": "/tills", "type": "array", "index": "/id",
         "metrics": [{"name": "queue", "pointer": "/queue", "type": "integer"}]}]}' >/srv/shop/metadata.json
       echo '{"directory_list": ["/srv/shop"], "trusted_directory_list": []}' >/etc/pcp/json/config.json

@@ -2,7 +2,7 @@ import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { scratchFolder } from '../cli.js';
-import { ALLOW_GIT, GIT_URL, installTarball, npm } from '../npm-package.js';
+import { ALLOW_GIT, GIT_URL, installTarball, isNpm12, npm } from '../npm-package.js';
 import { runProgram } from '../private-pmcd.js';
 
 const project = join(scratchFolder(), 'project');
@@ -53,7 +53,14 @@ test('names what is missing where the prebuilt addon does not load and none can 
   expect(existsSync(join(installed, 'build'))).toBe(false);
 });
 
-test('says what to type when npm is to build a git URL under -g, which it cannot', async () => {
-  const args = ['install', '-g', '--prefix', join(project, 'global'), '--prefer-offline', ALLOW_GIT, GIT_URL];
-  await expect(npm(project, args)).rejects.toThrow(/cannot build a git URL .* run npm install -g .*npm pack/);
+test('says what to type when npm is given a git URL under -g', async () => {
+  const prefix = join(project, 'global');
+  const installing = npm(project, ['install', '-g', '--prefix', prefix, '--prefer-offline', ALLOW_GIT, GIT_URL]);
+  if (await isNpm12()) {
+    await installing;
+    const { stderr } = await runProgram(join(prefix, 'bin/pcp-dmstats'), ['iostat', '--help']);
+    expect(stderr).toContain(`"cd ${prefix}/lib/node_modules/pcp-dmstats && sudo npm run install"`);
+  } else {
+    await expect(installing).rejects.toThrow(/cannot build a git URL .* run npm install -g .*npm pack/);
+  }
 }, 120_000);

@@ -96,23 +96,27 @@ describe.skipIf(hasNoContainer)('beside the pcp package', { timeout: 600_000 }, 
     "takes over from the release's Install without a question, and gives the stock agent back",
     async () => {
       const [release, host] = await Promise.all([releaseCheckout(), startHost()]);
+      // The sample sources would have the agent ask default addresses.
+      await host.sh('rm -f "$PCP_PMDAS_DIR"/openmetrics/config.d/*');
       const files = await pcpFiles(host);
-      await host.sh('cd "$PCP_PMDAS_DIR/json"; ./Install </dev/null');
-      const stock = await host.sh('grep ^json "$PCP_PMCDCONF_PATH"');
-      await host.sh(`${release}/Install; ${release}/Install json; echo 'exclude *-swap' >>${CONF}`);
+      // PCP 7 has no stock JSON agent.
+      const other = (await host.run('test -e "$PCP_PMDAS_DIR/json/Install"')).status === 0 ? 'json' : 'openmetrics';
+      await host.sh(`cd "$PCP_PMDAS_DIR/${other}"; ./Install </dev/null`);
+      const stock = await host.sh(`grep ^${other} "$PCP_PMCDCONF_PATH"`);
+      await host.sh(`${release}/Install; ${release}/Install ${other}; echo 'exclude *-swap' >>${CONF}`);
       const conf = await host.sh(`cat ${CONF}`);
 
       expect(await host.sh(INSTALL)).toContain(`Keeping your ${CONF}`);
       await host.sh(`${RUNS_THE_PACKAGE}; cmp ${VIEWS} config/pmrep/pcp-dmstats.conf; pminfo -d dmstats.read`);
-      expect(await agents(host)).toBe('dm json\n');
+      expect(await agents(host)).toBe(`dm ${other}\n`);
       expect(await host.sh(`cat ${CONF}`)).toBe(conf);
       expect(await host.sh('dpkg-divert --list "*dmstats*"; find /usr/local/{bin,share} -name "pcp-dmstats*"')).toBe(
         '',
       );
       expect(await pcpFiles(host)).toBe(files);
 
-      expect(await host.sh('dpkg --purge pcp-dmstats')).toContain('The stock json agent is back.');
-      expect(await host.sh('grep ^json "$PCP_PMCDCONF_PATH"')).toBe(stock);
+      expect(await host.sh('dpkg --purge pcp-dmstats')).toContain(`The stock ${other} agent is back.`);
+      expect(await host.sh(`grep ^${other} "$PCP_PMCDCONF_PATH"`)).toBe(stock);
       expect(await host.sh(OUR_FILES)).toBe('');
       expect(await pcpFiles(host)).toBe(files);
     },

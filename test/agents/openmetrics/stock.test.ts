@@ -101,6 +101,7 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
     expect(served).toEqual(expected);
 
     const theirs = new Map(await labelSets(stock, root));
+    const labelsInstances = (await labelSets(stock, 'openmetrics.own.format.odd'))[0][1].every((set) => set.instname);
     for (const [name, sets] of await labelSets(ours, root)) {
       // The stock agent cannot write a label that needs escapes.
       if (name.endsWith('msdos_file_access_time_seconds')) continue;
@@ -109,8 +110,8 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
       const own = theirs.get(name)!.map((set, index) => {
         return Object.fromEntries(Object.entries(set).filter(([label]) => label in sets[index] || !inAny.has(label)));
       });
-      // Later stock agents have no instname label, which ours keeps for the programs that use it.
-      const kept = own.map((set, index) => ({ instname: sets[index].instname, ...set }));
+      // Later stock agents give no instance an instname label, which ours keeps for the programs that use it.
+      const kept = own.map((set, index) => (labelsInstances ? set : { ...set, instname: sets[index].instname }));
       expect(sets, name).toEqual(kept);
     }
   }
