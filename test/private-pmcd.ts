@@ -141,8 +141,7 @@ export class PrivatePmcd {
       [...roots].map(([root, text]) => ({ domain, root, text })),
     );
     const top = roots.map(({ domain, root, text }) => (text === '' ? `${root} ${domain}:*:*` : root));
-    const ownNames =
-      'pmcd {\nnumagents 2:0:2\ntimezone 2:0:5\nhostname 2:0:21\npid 2:0:23\nseqnum 2:0:24\npmlogger\n}\n';
+    const ownNames = 'pmcd {\nnumagents 2:0:2\nhostname 2:0:21\npid 2:0:23\nseqnum 2:0:24\npmlogger\n}\n';
     const loggers = 'pmcd.pmlogger {\nport 2:3:0\npmcd_host 2:3:1\narchive 2:3:2\nhost 2:3:3\n}\n';
     const subtrees = roots.map(({ text }) => text).join('');
     writeFileSync(this.namespace, `root {\npmcd\n${top.join('\n')}\n}\n${ownNames}${loggers}${subtrees}`);

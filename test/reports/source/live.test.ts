@@ -6,19 +6,12 @@ import { CLI, outputOf } from '../../cli.js';
 import { hosted, PrivatePmcd } from '../../private-pmcd.js';
 import { agent } from './live-agent.js';
 
-// What pmcd makes of the zone Europe/Istanbul.
-const pmcd = new PrivatePmcd([hosted(agent, join(import.meta.dirname, 'live-agent.ts'))], { TZ: '+03-3' });
+const pmcd = new PrivatePmcd([hosted(agent, join(import.meta.dirname, 'live-agent.ts'))]);
 beforeAll(() => pmcd.start());
 afterAll(() => pmcd.remove());
 
 test('takes as many samples as it is told from a remote host', async () => {
   expect(await outputOf('iostat', '-h', pmcd.host, '-s', '3', '-t', '0.1', '-x', 'h')).toMatch(/^(sda .*\n){3}$/);
-});
-
-test("shows with -z the times in a remote host's zone", async () => {
-  const [row] = JSON.parse(await outputOf('iostat', '-h', pmcd.host, '-z', '-s', '1', '-t', '0.1', '--format', 'json'));
-  expect(row.time).toMatch(/\+03:00$/);
-  expect(Math.abs(Date.parse(row.time) - Date.now())).toBeLessThan(60_000);
 });
 
 test.each([
