@@ -79,6 +79,23 @@ describe.skipIf(hasNoContainer)('an installed agent', { timeout: 120_000 }, () =
     await host.sh(`chmod +x ${launcher}`);
   });
 
+  test.each(['dpkg-bak', 'rpmsave'])('keeps its sources when PCP 7 renames config.json to .%s', async (suffix) => {
+    const config = '/etc/pcp/json/config.json';
+    const orders = async () => (await host.run('pmprobe -v json.shop.orders')).stdout;
+    await host.sh(`
+      install -d /srv/shop; echo '{"n": 5}' >/srv/shop/data.json
+      echo '{"metrics": [{"name": "orders", "pointer": "/n", "type": "integer"}]}' >/srv/shop/metadata.json
+      echo '{"directory_list": ["/srv/shop"]}' >${config}.${suffix}; rm -f ${config} $PCP_PMDAS_DIR/json/config.json
+      ${INSTALL} json; ${restart('json', 137)}`);
+    await expect.poll(orders, { timeout: 20_000 }).toBe('json.shop.orders 1 5\n');
+    expect(await log('json')).toContain(`there is no config.json, so ${config}.${suffix} is used`);
+
+    await runRemedy(/warning +the json agent has no config.json.*\n +try: (.*)/.exec(await doctor())?.[1]);
+    expect(await host.sh('ls /etc/pcp/json')).toBe('config.json\n');
+    expect(await doctor()).not.toContain('config.json');
+    expect(await orders()).toBe('json.shop.orders 1 5\n');
+  });
+
   test('does not put back a stock agent that an upgrade of PCP has deleted', async () => {
     const stock = '/var/lib/pcp/pmdas/json/pmdajson.python';
     const said = await host.sh(`

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { catalog } from '../../install/catalog/catalog.js';
 import { findLauncher } from '../../install/files/launchers.js';
 import { installPaths, installedAgents, type InstallPaths } from '../../install/files/paths.js';
+import { restoreCommand, savedJsonConfigInUse } from '../../pcp/json-config.js';
 import { agentEntries, runsFrom } from '../../pcp/pmcd/conf.js';
 import { readReceipt } from '../../install/rollback/receipt.js';
 import { parseLauncher, OLDEST_NODE, SHOW_NODE } from '../../install/files/scripts.js';
@@ -70,6 +71,8 @@ async function checkOtherAgent(paths: InstallPaths, name: string): Promise<Findi
       warning(`an upgrade to PCP 7 would delete the ${name} agent's line from ${paths.pmcdConf}`, reinstall),
     );
   }
+  const saved = name === 'json' && savedJsonConfigInUse();
+  if (saved) findings.push(warning(`the json agent has no config.json, and uses ${saved}`, restoreCommand(saved)));
   // pmcd notices that an agent has died only when it sends it a request.
   await fetchNumbers(`${entry.domain}.4095.1023`);
   if ((await agentStatus(entry.domain)) !== 'dead') return [...findings, ok(`the ${name} agent runs`)];

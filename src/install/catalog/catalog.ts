@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { FAVOUR_MEMORY } from '../../agents/dm/v8-flags.js';
 import type { Agent, Description } from '../../pmda/index.js';
+import { savedJsonConfigInUse } from '../../pcp/json-config.js';
 import { flagsIfAccepted } from '../files/node-flags.js';
 import { isPackaged, PACKAGED_COMMAND } from '../files/system-package.js';
 import type { Inheritance, Predecessor } from './inheritance.js';
@@ -67,7 +68,8 @@ export const catalog = new Map<string, () => Promise<Installable>>([
     'json',
     async () => ({
       ...(await bundled(await import('../../agents/json/agent.js'))),
-      userFiles: { 'json/config.json': 'config/json/config.json' },
+      // A new default file would hide the sources that the saved one lists.
+      userFiles: savedJsonConfigInUse() ? undefined : { 'json/config.json': 'config/json/config.json' },
     }),
   ],
   [

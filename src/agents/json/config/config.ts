@@ -1,6 +1,7 @@
 import { isAbsolute, resolve } from 'node:path';
 import { parseJson } from '../../../json/index.js';
-import { pmdasPath, sysconfPath, tmpPath } from '../../../pcp/paths.js';
+import { jsonConfigPaths, restoreCommand, savedJsonConfigPaths } from '../../../pcp/json-config.js';
+import { tmpPath } from '../../../pcp/paths.js';
 import { log } from '../../../pmda/index.js';
 import { readRegularFile } from '../../../system/file.js';
 import { messageOf } from '../../../text/message.js';
@@ -39,11 +40,12 @@ export function parseConfig(source: string | Uint8Array, previous: Config, warn:
 
 /** What config.json says now, or `previous` if it is broken. */
 export async function readConfig(previous: Config): Promise<Config> {
-  for (const path of [pmdasPath('json/config.json'), sysconfPath('json/config.json')]) {
+  const saved = savedJsonConfigPaths();
+  for (const path of [...jsonConfigPaths(), ...saved]) {
     try {
-      return parseConfig(await readRegularFile(path, MAX_BYTES), previous, (warning) =>
-        log.warn(`${path}: ${warning}`),
-      );
+      const bytes = await readRegularFile(path, MAX_BYTES);
+      if (saved.includes(path)) log.warn(`there is no config.json, so ${path} is used: run "${restoreCommand(path)}"`);
+      return parseConfig(bytes, previous, (warning) => log.warn(`${path}: ${warning}`));
     } catch (error) {
       if (isMissing(error)) continue;
       log.warn(`${path}: ${messageOf(error)}; the directories stay as they were`);
