@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { unpackPackages } from '../../scripts/guest/packages.js';
 import { disk, removeAllDevices, thinVolume, write } from './devices.js';
@@ -8,6 +10,16 @@ const ext4 = (name: string, megabytes: number, point: string) =>
   `${disk(name, megabytes)} mkfs.ext4 -q -b 4096 -O ^has_journal /dev/mapper/${name}; mkdir -p ${point}; mount /dev/mapper/${name} ${point};`;
 const mountAfter = async (script: string, name: string) =>
   instanceIn(await valuesAfter(script, 'dmmount'), 'dmmount', name);
+
+/** An MBR with one partition. Debian 13 has no addpart. */
+function partitionTable(start: number, sectors: number) {
+  const sector = Buffer.alloc(512);
+  sector[450] = 0x83;
+  sector.writeUInt32LE(start, 454);
+  sector.writeUInt32LE(sectors, 458);
+  sector.writeUInt16LE(0xaa55, 510);
+  return sector;
+}
 
 beforeAll(async () => {
   await unpackPackages(guest, ['btrfs-progs']);
@@ -74,9 +86,11 @@ describe('a pool on sparse loop files', () => {
   const numeric = (values) => ({ ...values, room_percent: Number(values.room_percent) });
 
   test('has the room that df shows, through a linear device and a partition', async () => {
+    writeFileSync(join(guest.folder, 'partition-table'), partitionTable(2048, 204800));
     const values = await backingAfter(`${ext4('host', 32, '/run/m/host')} cd /run/m/host
-      truncate -s 4M meta; truncate -s 101M 'pool data'; meta=$(losetup -f --show meta); data=$(losetup -Pf --show 'pool data')
-      addpart $data 1 2048 204800; dmsetup create loopy-data --table "0 204800 linear \${data}p1 0"
+      truncate -s 4M meta; cp /out/partition-table 'pool data'; truncate -s 101M 'pool data'
+      meta=$(losetup -f --show meta); data=$(losetup -Pf --show 'pool data')
+      dmsetup create loopy-data --table "0 204800 linear \${data}p1 0"
       dmsetup create loopy --table "0 204800 thin-pool $meta /dev/mapper/loopy-data 128 0 1 skip_block_zeroing"
       ${thinVolume('tenant', 'loopy', 0, 50)} ${write('tenant', { count: 8, sectors: 2048 })}
       dmsetup status loopy; sync -f .`);
