@@ -3,7 +3,8 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { instantArchive } from '../../../scripts/archives/instants.js';
 import { writeArchive, type ArchiveSample } from '../../../scripts/archives/write.js';
-import { cli, scratchFolder } from '../../cli.js';
+import { CLI, cli, scratchFolder } from '../../cli.js';
+import { runProgram } from '../../private-pmcd.js';
 
 type Values = ArchiveSample['values'];
 type Timed = [seconds: number, values: Values];
@@ -107,6 +108,21 @@ describe.concurrent('a farm', () => {
     const line = await verdict('long');
     expect(line).toMatch(/^2 CAPACITY CRITICAL - a:worst .*read: 200, host0, .* \| 'a:worst thin-data'=99.00%/);
     expect(Buffer.byteLength(line)).toBeLessThan(1024);
+  });
+
+  test.each([
+    ['full', '2>/dev/full', 0],
+    ['read slowly', '2>&1 >&3 | { sleep 2; grep -c host; }', 1000],
+  ])('keeps its verdict while standard error is %s', async (name, redirection, warnings) => {
+    write(`${name}/a/1`, [[0, pools({ worst: 99 })]], 'a');
+    for (let index = 0; index < 1000; index++) mkdirSync(join(folder, `${name}/host${index}-${'x'.repeat(100)}`));
+    // Using process.stderr makes a pipe non-blocking, as some monitors leave theirs.
+    const command = [process.execPath, '--import', 'data:text/javascript,process.stderr', CLI];
+    const script = `set -o pipefail; exec 3>&1; "$@" ${redirection}`;
+    const args = ['-c', script, 'bash', ...command, 'capacity', '-a', join(folder, name), '-c', '95'];
+    const { status, stdout } = await runProgram('bash', args);
+    expect([status, stdout]).toEqual([2, expect.stringMatching(/^CAPACITY CRITICAL - a:worst .*\n[^]*worst/)]);
+    expect(Number(/^\d+$/m.exec(stdout) ?? 0)).toBe(warnings);
   });
 });
 
