@@ -1,5 +1,8 @@
+import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { CONF, hasNoContainer, HOME, INSTALL, restart, useContainer } from './container.js';
+
+const LIBRARIES = resolve(process.execPath, '../../lib');
 
 describe.skipIf(hasNoContainer)('an installed agent', { timeout: 120_000 }, () => {
   const host = useContainer();
@@ -13,6 +16,10 @@ describe.skipIf(hasNoContainer)('an installed agent', { timeout: 120_000 }, () =
   test('runs on a node that has been moved, and one Install pins the new one for all', async () => {
     await host.sh(`
       install -d -m 755 -o 0 /opt/first /usr/local /usr/local/bin; install '${process.execPath}' /opt/first/node
+      # conda-forge's node finds its libraries in ../lib.
+      for folder in /opt/lib /usr/local/lib; do
+        if compgen -G '${LIBRARIES}/libnode.so*'; then mkdir -p $folder; cp -sf '${LIBRARIES}'/*.so* $folder; fi
+      done
       rm -f /usr/bin/node /usr/local/bin/node
       for agent in dm json; do /opt/first/${INSTALL} $agent; done
       mv /opt/first/node /usr/local/bin/node; ${restartBoth}`);

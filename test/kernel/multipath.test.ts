@@ -12,6 +12,8 @@ afterAll(removeAllDevices);
 describe('without multipathd', () => {
   const message = (...texts: string[]) => texts.map((text) => `dmsetup message trio 0 ${text};`).join('');
   const leg = (index: number) => `/dev/mapper/leg${index}`;
+  // Whether the kernel adds retain_attached_hw_handler depends on its version.
+  const features = async () => /multipath (.* queue_mode bio)/.exec(await guest.sh('dmsetup table trio'))![1];
   let legs: { number: string; name: string }[];
 
   beforeAll(async () => {
@@ -36,7 +38,7 @@ describe('without multipathd', () => {
       wwid: '3600a',
       device: (await guest.sh('dmsetup info -c --noheadings -o blkdevname trio')).trim(),
       size: '1.2M',
-      features: '3 retain_attached_hw_handler queue_mode bio',
+      features: await features(),
       hardware_handler: '0',
       permissions: 'rw',
       'paths.active': '4',
@@ -79,9 +81,9 @@ describe('without multipathd', () => {
   });
 
   test('follows a message that alters the table without an event', async () => {
-    expect((await metricAfter(message('queue_if_no_path'), `${MAP}.features`)).trio).toBe(
-      '4 queue_if_no_path retain_attached_hw_handler queue_mode bio',
-    );
+    const { trio } = await metricAfter(message('queue_if_no_path'), `${MAP}.features`);
+    expect(trio).toContain(' queue_if_no_path ');
+    expect(trio).toBe(await features());
   });
 });
 
