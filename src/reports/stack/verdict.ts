@@ -52,6 +52,13 @@ function isNoticeable(layer: Layer, { total: top }: Layer): boolean {
   return excessOf(layer) * Math.min(1, passing) >= LEAST_SHARE * waitOf(top);
 }
 
+/** Whether time that could not be placed is about what a layer below adds, as when a request also waits for a flush. */
+function isExplainedBelow(layer: Layer, topology: Topology, layers: ReadonlyMap<string, Layer>): boolean {
+  if (layer.added.ms !== undefined) return false;
+  const below = [...reach(topology, layer.device.below, 'below')];
+  return below.some((name) => (layers.get(name)?.added.ms ?? 0) * LEAD > excessOf(layer));
+}
+
 function verdictOnTimes(topology: Topology, layers: ReadonlyMap<string, Layer>): Verdict {
   const topsOver = ({ device }: Layer): Layer[] =>
     [...reach(topology, [device.name], 'above')].flatMap((name) =>
@@ -60,6 +67,7 @@ function verdictOnTimes(topology: Topology, layers: ReadonlyMap<string, Layer>):
   const matters = (layer: Layer): boolean => topsOver(layer).some((top) => isNoticeable(layer, top));
   const ranked = [...layers.values()]
     .filter((layer) => excessOf(layer) * (layer.total?.requests ?? 0) >= LEAST_TOTAL_MS)
+    .filter((layer) => !isExplainedBelow(layer, topology, layers))
     .sort((one, other) => excessOf(other) - excessOf(one));
   const noticeable = ranked.find(matters);
   const first = noticeable ?? ranked[0];

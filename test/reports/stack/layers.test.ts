@@ -175,6 +175,7 @@ describe('the sentence', () => {
         [over('linear', [100, 20], [9000, 1])],
         'Cannot tell which layer adds the most: top waits 20.0 ms, 19.0 ms more than the mean of sda (shared below).',
       ],
+      [[over('linear', [100, 41], [900, 20])], 'sda (disk) adds the most: 20.0 ms to each request.'],
       [[allStuck], 'sdb (disk) was hung for 1 s, so requests waited there.'],
       [
         [changed(san({ crypt: 9 }), { sdb: { reads: [0, 0], inFlight: 1 } })],
