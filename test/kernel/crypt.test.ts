@@ -35,7 +35,7 @@ test.each([
     keysize: `${parseInt(status.keysize)}`,
     key_location: status['key location'],
     device: status.device,
-    sector_size: status['sector size'],
+    sector_size: `${parseInt(status['sector size'])}`,
     offset: `${offset >> 10}`,
     offset_bytes: `${offset}`,
     size: `${size >> 10}`,
@@ -50,12 +50,21 @@ const SEARCH_MEMORY = `
 import sys
 pid, needles = sys.argv[1], [needle.encode() for needle in sys.argv[2:]]
 counts = [0] * len(needles)
+def read(start, end):
+    try:
+        memory.seek(start)
+        data = memory.read(end - start)
+        if len(data) == end - start: return data
+    except OSError:
+        pass
+    # Newer kernels keep a stack's guard pages inside its mapping, and those cannot be read.
+    middle = (start + end) // 8192 * 4096
+    return read(start, middle) + read(middle, end) if middle > start else b''
 with open(f'/proc/{pid}/mem', 'rb', 0) as memory:
     for span, rights, *_ in map(str.split, open(f'/proc/{pid}/maps').readlines()):
         start, end = (int(address, 16) for address in span.split('-'))
         if rights.startswith('rw'):
-            memory.seek(start)
-            data = memory.read(end - start)
+            data = read(start, end)
             counts = [count + data.count(needle) for count, needle in zip(counts, needles)]
 print(*counts)`;
 
