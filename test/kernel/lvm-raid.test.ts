@@ -74,8 +74,9 @@ test('shows a rebuild while it runs and while it is frozen, until it is done', a
     lvchange -y --rebuild ${disks[3]} r-vg/two; ${untilStatus('r--vg-two', ' recover ')}`;
   expect(await raidAfter(rebuild, 'r--vg-two')).toMatchObject({ 'sync.action': 'recover', rebuilding: '1' });
   const frozen = await raidAfter('dmsetup suspend r--vg-two', 'r--vg-two');
-  await guest.sh('dmsetup resume r--vg-two');
-  expect(frozen).toMatchObject({ 'sync.action': 'frozen', rebuilding: '1' });
+  const status = await guest.sh('dmsetup status r--vg-two; dmsetup resume r--vg-two');
+  // Linux 6.1 marks the sound leg too, and so does not tell a rebuild.
+  expect([frozen['sync.action'], frozen.rebuilding], status).toEqual(['frozen', / aa /.test(status) ? undefined : '1']);
   expect(await raidAfter(finish, 'r--vg-two')).toMatchObject({ 'sync.percent': '100', rebuilding: '0' });
 });
 

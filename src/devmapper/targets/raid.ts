@@ -26,8 +26,8 @@ export interface Raid {
   readonly status: RaidStatus;
   /** How many of the absent legs were taken out on purpose. */
   readonly splitLegs: number;
-  /** Whether a leg is being filled from the others. */
-  readonly isRebuilding: boolean;
+  /** Whether a leg is being filled from the others. Undefined where the status does not tell it. */
+  readonly isRebuilding: boolean | undefined;
 }
 
 // The data offset and the journal came with later kernels, and more may follow them.
@@ -127,8 +127,10 @@ export function splitLegsOf(device: Device, { level, legs }: RaidStatus, devices
  * A leg that is being filled is "a" beside legs that are "A", even while the array is idle or frozen. In a first sync
  * or a reshape all are "a", though a status that another program asks for at the same time can turn some to "A".
  */
-export function isRebuilding({ legs, action }: RaidStatus): boolean {
+export function isRebuilding({ legs, action }: RaidStatus): boolean | undefined {
   if (!legs.includes('a') || ORDINARY_ACTIONS.includes(action)) return false;
+  // Linux 6.1 shows a frozen rebuild just like a frozen first sync.
+  if (action === 'frozen' && !legs.includes('A')) return undefined;
   return action === 'recover' || legs.includes('A');
 }
 

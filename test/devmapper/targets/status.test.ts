@@ -154,7 +154,7 @@ test.each([
   ['raid1 2 AA 8/8 recover', false],
   ['raid1 2 AD 0/8 recover', false],
   ['raid1 2 aa 0/8 idle', false],
-  ['raid1 2 aa 0/8 frozen', false],
+  ['raid1 2 aa 0/8 frozen', undefined],
   ['raid1 2 aA 2/8 resync', false],
   ['raid1 2 AA 2/8 repair', false],
   ['raid5_ls 3 AAAa 8/8 idle', false],

@@ -10,6 +10,10 @@ function syncedPercent({ status: { syncedShare } }: Raid): number | undefined {
   return syncedShare === undefined ? undefined : syncedShare * 100;
 }
 
+function rebuildingOf({ isRebuilding }: Raid): number | undefined {
+  return isRebuilding === undefined ? undefined : Number(isRebuilding);
+}
+
 export const raidFamily: Family = family<Raid>({
   name: 'dmraid',
   cluster: 75,
@@ -59,7 +63,7 @@ export const raidFamily: Family = family<Raid>({
     'dmraid.sync.action': text(6, 'What each array is doing', ({ status }) => status.action, {
       details: 'idle, frozen, resync, recover, check, repair or reshape.',
     }),
-    'dmraid.rebuilding': gauge(9, 'none', 'Whether a leg is being rebuilt', (raid) => Number(raid.isRebuilding), {
+    'dmraid.rebuilding': gauge(9, 'none', 'Whether a leg is being rebuilt', rebuildingOf, {
       type: 'u32',
       details:
         '1 while a replaced, returning or added leg is filled from the others, and so gives no redundancy yet. 0 during a first sync, a scrub, a reshape and a pvmove.',
