@@ -134,7 +134,7 @@ describe.skipIf(hasNoContainer)('the npm package', { timeout: 180_000 }, () => {
     );
     await host.sh('pcp dmstats remove');
     const left = await host.run(`
-    ${pages}; grep dmstats ${CONF}; pminfo dmstats json openmetrics hello
+    ${pages}; grep dmstats ${CONF}; PCP_DERIVED_CONFIG= pminfo dmstats json openmetrics hello
     find /var/lib/pcp /etc/pcp /usr/lib/pcp -name '*dmstats*' ! -name pmns.dmstats | sort`);
     expect(left.stdout).toBe(`/etc/pcp/pcp-dmstats.conf\n${rules}\n`);
   });

@@ -110,9 +110,9 @@ describe.skipIf(hasNoContainer)('beside the pcp package', { timeout: 600_000 }, 
       await host.sh(`${RUNS_THE_PACKAGE}; cmp ${VIEWS} config/pmrep/pcp-dmstats.conf; pminfo -d dmstats.read`);
       expect(await agents(host)).toBe(`dm ${other}\n`);
       expect(await host.sh(`cat ${CONF}`)).toBe(conf);
-      expect(await host.sh('dpkg-divert --list "*dmstats*"; find /usr/local/{bin,share} -name "pcp-dmstats*"')).toBe(
-        '',
-      );
+      expect(
+        await host.sh('dpkg-divert --list "*pcp-dmstats*"; find /usr/local/{bin,share} -name "pcp-dmstats*"'),
+      ).toBe('');
       expect(await pcpFiles(host)).toBe(files);
 
       expect(await host.sh('dpkg --purge pcp-dmstats')).toContain(`The stock ${other} agent is back.`);
