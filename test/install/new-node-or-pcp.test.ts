@@ -6,7 +6,9 @@ const LIBRARIES = resolve(process.execPath, '../../lib');
 
 describe.skipIf(hasNoContainer)('an installed agent', { timeout: 120_000 }, () => {
   const host = useContainer();
-  const doctor = async (command = `${HOME}/pcp-dmstats`) => (await host.run(`${command} doctor 2>&1`)).stdout;
+  // The tests' own node may be on the PATH too, and the doctor's remedy would pin that one.
+  const doctor = async (command = `PATH=/usr/local/bin:/usr/bin:/bin ${HOME}/pcp-dmstats`) =>
+    (await host.run(`${command} doctor 2>&1`)).stdout;
   const answers = async () => (await host.run('pminfo -d dmstats.in_progress')).stdout.includes('Semantics');
   const nodeOf = (agent: string) => host.sh(`readlink /proc/$(pgrep -f '^${HOME}/pmdas/${agent}/')/exe`);
   const log = (agent: string) => host.sh(`cat /var/log/pcp/pmcd/${agent}.log`);
