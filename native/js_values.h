@@ -60,6 +60,17 @@ Napi::TypedArrayOf<Element> toTypedArray(Napi::Env env, const std::vector<Elemen
   return array;
 }
 
+// Copies an array of integers, whatever their sign.
+template <typename Element>
+std::vector<Element> fromTypedArray(Napi::Value array) {
+  const TypedArrayInfo elements = typedArrayInfo(array);
+  if (array.As<Napi::TypedArray>().ElementSize() != sizeof(Element)) {
+    throw Napi::TypeError::New(array.Env(), "a typed array has elements of the wrong size");
+  }
+  const auto* first = static_cast<const Element*>(elements.data);
+  return {first, first + elements.count};
+}
+
 template <typename Convert>
 auto fromArray(Napi::Value value, Convert convert) {
   const auto array = value.As<Napi::Array>();

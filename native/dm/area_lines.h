@@ -7,6 +7,8 @@
 namespace dm {
 
 constexpr size_t kCounters = 13;
+// The one counter that goes down as well as up.
+constexpr size_t kInProgress = 8;
 
 // The lines that a reply to @stats_print must consist of.
 struct AreaLines {

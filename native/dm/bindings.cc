@@ -5,8 +5,10 @@
 #include "dm/multipathd.h"
 #include "dm/queries.h"
 #include "dm/running_totals.h"
+#include "dm/stats_follower.h"
 #include "dm/stats_reading.h"
 #include "dm/table.h"
+#include "js_handle.h"
 #include "js_values.h"
 #include "threads/promise.h"
 
@@ -37,23 +39,6 @@ Napi::Value listDevicesJs(const Napi::CallbackInfo& info) {
   return threads::promise(info.Env(), info.Env().Undefined(), []() -> threads::Delivery {
     return [fields = listDevices()](Napi::Env env, Napi::Value) { return fromBytes(env, fields); };
   });
-}
-
-template <typename Plan>
-Napi::Value toHandle(Napi::Env env, std::shared_ptr<const Plan> plan, size_t roughBytes) {
-  using Handle = std::shared_ptr<const Plan>;
-  // V8's garbage collector does not see native memory, so without this it would let old plans pile up.
-  const auto bytes = static_cast<int64_t>(roughBytes);
-  Napi::MemoryManagement::AdjustExternalMemory(env, bytes);
-  return Napi::External<Handle>::New(env, new Handle(std::move(plan)), [bytes](Napi::Env finalEnv, Handle* handle) {
-    const std::unique_ptr<Handle> owned(handle);
-    Napi::MemoryManagement::AdjustExternalMemory(finalEnv, -bytes);
-  });
-}
-
-template <typename Plan>
-std::shared_ptr<const Plan> fromHandle(Napi::Value handle) {
-  return *handle.As<Napi::External<std::shared_ptr<const Plan>>>().Data();
 }
 
 Napi::Value planStatsJs(const Napi::CallbackInfo& info) {
@@ -92,7 +77,7 @@ threads::Lanes::OnEnd settleWith(threads::Settle settle, std::function<threads::
 }
 
 Napi::Value readStatsJs(const Napi::CallbackInfo& info) {
-  const auto reading = std::make_shared<StatsReading>(fromHandle<StatsPlan>(info[0]));
+  const auto reading = std::make_shared<StatsReading>(fromHandle<const StatsPlan>(info[0]));
   const std::chrono::milliseconds timeout(toUint32(info[2]));
   const auto result = [reading]() -> threads::Delivery {
     return [reading](Napi::Env env, Napi::Value values) {
@@ -102,6 +87,36 @@ Napi::Value readStatsJs(const Napi::CallbackInfo& info) {
   return threads::promiseFrom(info.Env(), info[1], [&](threads::Settle settle) {
     readStats(reading, timeout, settleWith(std::move(settle), result));
   });
+}
+
+std::vector<uint64_t> toReading(Napi::Value values, size_t length) {
+  auto reading = fromTypedArray<uint64_t>(values);
+  if (reading.size() != length) throw Napi::RangeError::New(values.Env(), "values do not fit the plan");
+  return reading;
+}
+
+Napi::Value followStatsJs(const Napi::CallbackInfo& info) {
+  const auto plan = fromHandle<const StatsPlan>(info[0]);
+  const auto follower = std::make_shared<StatsFollower>(plan, toUint32(info[1]), toReading(info[2], plan->length));
+  return toHandle<NumberSource>(info.Env(), follower, plan->length * sizeof(uint64_t));
+}
+
+std::shared_ptr<StatsFollower> toFollower(Napi::Value handle) {
+  return std::static_pointer_cast<StatsFollower>(fromHandle<NumberSource>(handle));
+}
+
+Napi::Value pauseFollowerJs(const Napi::CallbackInfo& info) {
+  const auto follower = toFollower(info[0]);
+  auto values = info[1].As<Napi::BigInt64Array>();
+  if (values.ElementLength() != follower->size()) throw Napi::RangeError::New(info.Env(), "values do not fit the plan");
+  const NumberSource::Numbers unseen = follower->pause();
+  if (unseen) std::copy(unseen->begin(), unseen->end(), values.Data());
+  return Napi::Boolean::New(info.Env(), unseen != nullptr);
+}
+
+Napi::Value resumeFollowerJs(const Napi::CallbackInfo& info) {
+  const auto follower = toFollower(info[0]);
+  return Napi::Boolean::New(info.Env(), follower->resume(toReading(info[1], follower->size())));
 }
 
 Napi::Value addIncreasesJs(const Napi::CallbackInfo& info) {
@@ -156,7 +171,7 @@ threads::Delivery deliveryOf(const QueryReplies& replies) {
 }
 
 Napi::Value runQueriesJs(const Napi::CallbackInfo& info) {
-  const auto plan = fromHandle<QueryPlan>(info[0]);
+  const auto plan = fromHandle<const QueryPlan>(info[0]);
   const auto replies = std::make_shared<QueryReplies>(plan->queries.size());
   const std::chrono::milliseconds timeout(toUint32(info[1]));
   return threads::promiseFrom(info.Env(), info.Env().Undefined(), [&](threads::Settle settle) {
@@ -196,6 +211,9 @@ Napi::Object bindings(Napi::Env env) {
   exports["listDevices"] = Napi::Function::New<listDevicesJs>(env);
   exports["planStats"] = Napi::Function::New<planStatsJs>(env);
   exports["readStats"] = Napi::Function::New<readStatsJs>(env);
+  exports["followStats"] = Napi::Function::New<followStatsJs>(env);
+  exports["pauseFollower"] = Napi::Function::New<pauseFollowerJs>(env);
+  exports["resumeFollower"] = Napi::Function::New<resumeFollowerJs>(env);
   exports["addIncreases"] = Napi::Function::New<addIncreasesJs>(env);
   exports["planQueries"] = Napi::Function::New<planQueriesJs>(env);
   exports["runQueries"] = Napi::Function::New<runQueriesJs>(env);

@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <cerrno>
+#include <mutex>
 #include <optional>
 
 #include "dm/control.h"
@@ -33,8 +34,11 @@ bool EventWatch::hasFired() const {
 void noteDeviceGone() { isDeviceGone = true; }
 
 uint32_t eventEpoch() {
-  static std::optional<EventWatch> watch;
+  static std::mutex mutex;
+  // Never destroyed, because another thread may still ask when the process exits.
+  static auto& watch = *new std::optional<EventWatch>;
   static uint32_t epoch = 0;
+  const std::lock_guard lock(mutex);
   if (isDeviceGone.exchange(false) || !watch || watch->hasFired()) {
     epoch++;
     watch.emplace();

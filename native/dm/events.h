@@ -22,7 +22,7 @@ class EventWatch {
 // Call from any thread on ENXIO, because a deferred removal raises no event.
 void noteDeviceGone();
 
-// Returns a number that changes after each device event. Not thread-safe.
+// Returns a number that changes after each device event.
 uint32_t eventEpoch();
 
 }  // namespace dm

@@ -1,16 +1,13 @@
 #include "dm/running_totals.h"
 
 namespace dm {
-namespace {
 
-bool hasDecreased(const RunningTotals& totals, const uint64_t* last, const uint64_t* values) {
-  for (size_t field = 0; field < totals.width; field++) {
-    if (static_cast<int64_t>(values[field] - last[field]) < 0 && field != totals.gauge) return true;
+bool hasDecreased(const uint64_t* last, const uint64_t* values, size_t width, size_t gauge) {
+  for (size_t field = 0; field < width; field++) {
+    if (static_cast<int64_t>(values[field] - last[field]) < 0 && field != gauge) return true;
   }
   return false;
 }
-
-}  // namespace
 
 bool addIncreases(const RunningTotals& totals, const uint64_t* values) {
   const size_t width = totals.width;
@@ -20,7 +17,7 @@ bool addIncreases(const RunningTotals& totals, const uint64_t* values) {
   uint64_t* sum = totals.areas > 1 ? last + 2 * length : nullptr;
   bool isComplete = true;
   for (size_t area = 0; area < totals.areas; area++, last += width, values += width) {
-    if (hasDecreased(totals, last, values)) {
+    if (hasDecreased(last, values, width, totals.gauge)) {
       isComplete = false;
       continue;
     }

@@ -17,6 +17,9 @@ struct RunningTotals {
   size_t length() const { return width * (1 + 2 * areas + (areas > 1 ? 1 : 0)); }
 };
 
+// Whether any of one area's fields but `gauge` is less than it was. Wrapping past 2^64 is no decrease.
+bool hasDecreased(const uint64_t* last, const uint64_t* values, size_t width, size_t gauge);
+
 // Adds what each area has gained since the last values. Leaves out an area in which a counter has decreased, and then
 // returns false.
 bool addIncreases(const RunningTotals& totals, const uint64_t* values);

@@ -4,8 +4,6 @@
 #include <cerrno>
 #include <cstdio>
 
-#include "dm/direct_ioctl.h"
-
 namespace dm {
 namespace {
 
@@ -33,6 +31,8 @@ int32_t readRegion(DirectIoctl& call, const DeviceAddress& device, const RegionP
   return kOk;
 }
 
+}  // namespace
+
 // The region list is read last, to confirm that the counters belong to the planned regions: ids are reused, and a
 // printed line does not say whether its times are in milliseconds or nanoseconds.
 int32_t readDevice(DirectIoctl& call, const DevicePlan& device, uint64_t* values, std::string& text,
@@ -50,8 +50,6 @@ int32_t readDevice(DirectIoctl& call, const DevicePlan& device, uint64_t* values
   text = call.reply();
   return kRegionsChanged;
 }
-
-}  // namespace
 
 StatsPlan::StatsPlan(std::vector<DevicePlan> plans) : devices(std::move(plans)) {
   for (DevicePlan& device : devices) {

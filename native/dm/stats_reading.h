@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "dm/area_lines.h"
+#include "dm/direct_ioctl.h"
 #include "dm/task.h"
 #include "threads/lanes.h"
 
@@ -44,6 +45,10 @@ struct StatsReading {
   // The new region list, or the start of the reply that could not be parsed.
   std::vector<std::string> texts;
 };
+
+// Returns an Outcome or an errno, and can hang. `text` is as in StatsReading.
+int32_t readDevice(DirectIoctl& call, const DevicePlan& device, uint64_t* values, std::string& text,
+                   const std::atomic<bool>& timedOut);
 
 // Returns at once. `reading` is filled in by the time that `onEnd` is called.
 void readStats(const std::shared_ptr<StatsReading>& reading, std::chrono::milliseconds timeout,

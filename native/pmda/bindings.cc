@@ -27,6 +27,26 @@ void announceNewNames(const Napi::CallbackInfo&) {
   if (session != nullptr) session->hasNewNames = true;
 }
 
+Napi::Value takeRepeatTallies(const Napi::CallbackInfo& info) {
+  auto tallies = Napi::Array::New(info.Env());
+  if (session == nullptr) return tallies;
+  for (const auto& [pmid, tally] : session->repeats.takeTallies()) {
+    auto entry = Napi::Object::New(info.Env());
+    entry["pmid"] = pmid;
+    entry["readings"] = static_cast<double>(tally.readings);
+    entry["microseconds"] = static_cast<double>(tally.microseconds);
+    tallies.Set(tallies.Length(), entry);
+  }
+  return tallies;
+}
+
+Napi::Value evaluateFormula(const Napi::CallbackInfo& info) {
+  const auto baseline = fromTypedArray<uint64_t>(info[1]);
+  const auto numbers = fromTypedArray<uint64_t>(info[2]);
+  if (numbers.size() != baseline.size()) throw Napi::RangeError::New(info.Env(), "numbers do not fit the baseline");
+  return toTypedArray(info.Env(), Formula(info[0], baseline).column(numbers));
+}
+
 Napi::Value parseUnits(const Napi::CallbackInfo& info) {
   pmUnits units{};
   double multiplier = 1;
@@ -73,6 +93,8 @@ Napi::Object bindings(Napi::Env env) {
   exports["reserveChannel"] = Napi::Function::New<reserve>(env);
   exports["answer"] = Napi::Function::New<answer>(env);
   exports["announceNewNames"] = Napi::Function::New<announceNewNames>(env);
+  exports["takeRepeatTallies"] = Napi::Function::New<takeRepeatTallies>(env);
+  exports["evaluateFormula"] = Napi::Function::New<evaluateFormula>(env);
   exports["parseUnits"] = Napi::Function::New<parseUnits>(env);
   exports["setting"] = Napi::Function::New<setting>(env);
   exports["errorCodes"] = errorCodes(env);

@@ -10,44 +10,6 @@
 namespace pmda {
 namespace {
 
-struct IndomProfile {
-  pmInDom indom;
-  bool included;
-  std::vector<int32_t> exceptions;
-};
-
-Napi::Value toProfileEntry(Napi::Env env, const IndomProfile& profile) {
-  auto entry = Napi::Object::New(env);
-  entry["indom"] = profile.indom;
-  entry["included"] = profile.included;
-  entry["exceptions"] = toTypedArray(env, profile.exceptions);
-  return entry;
-}
-
-int onFetch(int count, pmID* list, Result** result, pmdaExt* ext) {
-  const std::vector<pmID> pmids(list, list + count);
-  const pmProfile* profile = ext->e_prof;
-  const bool included = profile == nullptr || profile->state == PM_PROFILE_INCLUDE;
-  std::vector<IndomProfile> indoms;
-  for (int index = 0; profile != nullptr && index < profile->profile_len; index++) {
-    const pmInDomProfile& entry = profile->profile[index];
-    indoms.push_back({entry.indom, entry.state == PM_PROFILE_INCLUDE,
-                      std::vector<int32_t>(entry.instances, entry.instances + entry.instances_len)});
-  }
-  return session->bridge.call(
-      "fetch",
-      [pmids, included, indoms](Napi::Env env, Napi::Object request) {
-        request["pmids"] = toTypedArray(env, pmids);
-        request["included"] = included;
-        request["profiles"] = toArray(env, indoms, toProfileEntry);
-      },
-      [&](Napi::Value columns) {
-        FetchResult& built = session->result.emplace(pmids, columns.As<Napi::Array>());
-        if (session->hasNewNames.exchange(false)) built.flagNewNames();
-        *result = built.get();
-      });
-}
-
 void onResultSent(Result*) { session->result.reset(); }
 
 int onDescribe(pmID pmid, pmDesc* descriptor, pmdaExt*) {
@@ -174,7 +136,7 @@ int onLabels(int id, int type, pmLabelSet** result, pmdaExt*) {
 Session* session = nullptr;
 
 void setCallbacks(pmdaInterface& dispatch, Bridge& bridge) {
-  session = new Session{bridge, std::nullopt, {}, {false}, {}};
+  session = new Session{bridge, std::nullopt, {}, {false}, {}, {}};
   auto& callbacks = dispatch.version.seven;
   callbacks.fetch = onFetch;
   callbacks.desc = onDescribe;

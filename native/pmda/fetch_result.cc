@@ -45,9 +45,24 @@ FetchResult::FetchResult(const std::vector<pmID>& pmids, Napi::Array columns)
 }
 
 // pmcd sets the timestamp itself, and reads an agent's state-change flags from the first byte of this field.
-void FetchResult::flagNewNames() {
-  const unsigned char flags = PMCD_NAMES_CHANGE | PMCD_LABEL_CHANGE;
-  std::memcpy(&result_->timestamp, &flags, sizeof flags);
+void setNewNamesFlag(Result& result, bool isSet) {
+  const unsigned char flags = isSet ? PMCD_NAMES_CHANGE | PMCD_LABEL_CHANGE : 0;
+  std::memcpy(&result.timestamp, &flags, sizeof flags);
+}
+
+bool FetchResult::hasCounts(size_t position, size_t count) const {
+  pmValueSet** sets = result_->vset;
+  const pmValueSet& set = *sets[position];
+  if (set.numval != static_cast<int>(count)) return false;
+  return count == 0 || (set.valfmt == PM_VAL_SPTR && set.vlist[0].value.pval->vtype == PM_TYPE_U64);
+}
+
+void FetchResult::replaceCounts(size_t position, const std::vector<uint64_t>& counts) {
+  pmValueSet** sets = result_->vset;
+  pmValue* value = sets[position]->vlist;
+  for (const uint64_t count : counts) {
+    std::memcpy(reinterpret_cast<char*>((value++)->value.pval) + PM_VAL_HDR_SIZE, &count, sizeof count);
+  }
 }
 
 pmValueSet* FetchResult::valueSet(Napi::Value value, const Keys& keys) {

@@ -15,7 +15,9 @@ class FetchResult {
   FetchResult(const std::vector<pmID>& pmids, Napi::Array columns);
 
   Result* get() { return result_; }
-  void flagNewNames();
+  // Whether the metric at this position has exactly so many values, all unsigned and of 64 bits.
+  bool hasCounts(size_t position, size_t count) const;
+  void replaceCounts(size_t position, const std::vector<uint64_t>& counts);
 
  private:
   // Created once per fetch, because V8 would otherwise intern each property name again for every column.
@@ -32,5 +34,8 @@ class FetchResult {
   std::vector<std::unique_ptr<char[]>> memory_;
   Result* result_;
 };
+
+// Tells clients, if `isSet`, to look the names up again.
+void setNewNamesFlag(Result& result, bool isSet);
 
 }  // namespace pmda

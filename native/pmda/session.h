@@ -7,6 +7,7 @@
 #include "pmda/bridge.h"
 #include "pmda/fetch_result.h"
 #include "pmda/known_instances.h"
+#include "pmda/repeats.h"
 
 namespace pmda {
 
@@ -18,10 +19,12 @@ struct Session {
   std::string text;
   std::atomic<bool> hasNewNames;
   KnownInstances instances;
+  Repeats repeats;
 };
 
 extern Session* session;
 
+int onFetch(int count, pmID* list, Result** result, pmdaExt* ext);
 int onStore(Result* values, pmdaExt*);
 int onPmid(const char* name, pmID* pmid, pmdaExt*);
 int onNames(pmID pmid, char*** names, pmdaExt*);

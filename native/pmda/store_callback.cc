@@ -81,6 +81,8 @@ int onStore(Result* values, pmdaExt*) {
       }
     }
   }
+  // A store may change how any fetch is to be answered.
+  session->repeats.clear();
   return session->bridge.call(
       "store", [stored](Napi::Env env, Napi::Object request) { request["values"] = toArray(env, stored, toEntry); },
       [](Napi::Value) {});

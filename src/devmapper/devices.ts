@@ -80,6 +80,11 @@ export class DeviceList {
   private devices: readonly Device[] = [];
   private epoch: number | undefined;
 
+  /** The last list that was read, if it was current at this event epoch. */
+  knownAt(epoch: number): readonly Device[] | undefined {
+    return epoch === this.epoch ? this.devices : undefined;
+  }
+
   /** Asks for the list only if the kernel has signalled a change since the last one. */
   async read(): Promise<readonly Device[]> {
     const epoch = eventEpoch();

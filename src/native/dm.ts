@@ -1,4 +1,7 @@
 import { addon } from './addon.js';
+import type { NumberSource } from './number-source.js';
+
+export type { NumberSource };
 
 // Every string here is the kernel's bytes, one to a character.
 
@@ -55,6 +58,11 @@ interface DmAddon {
   planStats(devices: readonly DevicePlan[]): StatsPlan;
   /** Fills `values` with the counters and bins of each area, in the plan's order, except for the devices at fault. */
   readStats(plan: StatsPlan, values: BigInt64Array, timeoutMs: number): Promise<NativeFault[]>;
+  // native/dm/stats_follower.h describes these. `pauseFollower` returns whether it wrote a newer reading to `values`.
+  followStats(plan: StatsPlan, epoch: number, values: BigInt64Array): NumberSource;
+  pauseFollower(follower: NumberSource, values: BigInt64Array): boolean;
+  resumeFollower(follower: NumberSource, values: BigInt64Array): boolean;
+
   /** Only targets of `keylessTypes` keep their parameters in a table, and crypt with its key removed. */
   planQueries(queries: readonly Query[], keylessTypes: readonly string[]): QueryPlan;
   /**

@@ -1,4 +1,5 @@
 import { addon } from './addon.js';
+import type { NumberSource } from './number-source.js';
 
 export interface IndomProfile {
   readonly indom: number;
@@ -69,6 +70,37 @@ export interface Column {
   readonly values: NumberArray | readonly string[];
 }
 
+/** Each row is its total, plus what its terms have gained since the baseline, divided by `divisor`. */
+export interface Formula {
+  readonly totals: BigUint64Array;
+  /** Four numbers for each term: its row, the first of the source's numbers that it adds, how many, and their weight. */
+  readonly terms: Uint32Array;
+  readonly divisor: number;
+}
+
+/** How a metric's values follow from a source, for as long as that gives readings. */
+export type Recipe = Formula | 'unchanged';
+
+export interface RepeatSource {
+  readonly source: NumberSource;
+  /** The source's numbers at the time of each formula's totals. */
+  readonly baseline: BigInt64Array;
+}
+
+/** When the same fetch comes again, the addon asks only for the metrics that have no recipe. */
+export interface RepeatableAnswer extends RepeatSource {
+  readonly columns: readonly (Column | number)[];
+  readonly recipes: readonly (Recipe | undefined)[];
+  /** One PMID of each family that has recipes. */
+  readonly families: readonly number[];
+}
+
+export interface RepeatTally {
+  readonly pmid: number;
+  readonly readings: number;
+  readonly microseconds: number;
+}
+
 export interface Descriptor {
   readonly type: number;
   readonly indom: number;
@@ -100,6 +132,7 @@ export type Answer =
   | NameList
   | { readonly pmid: number }
   | readonly LabelSet[]
+  | RepeatableAnswer
   | readonly (Column | number)[];
 
 export type ErrorName =
@@ -125,6 +158,10 @@ interface PmdaAddon {
   answer(id: number, answer: Answer): void;
   /** Tells clients, with the next fetch, to look the agent's names up again. */
   announceNewNames(): void;
+  /** What the addon has read by itself since the last call, for the PMIDs in each answer's `families`. */
+  takeRepeatTallies(): readonly RepeatTally[];
+  /** The arithmetic behind a repeated fetch, so that it can be tested without a kernel. */
+  evaluateFormula(formula: Formula, baseline: BigInt64Array, numbers: BigInt64Array): BigUint64Array;
   /** A pmUnits as its 32 bits. */
   parseUnits(units: string): number | undefined;
   setting(name: string): string | undefined;

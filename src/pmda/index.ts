@@ -23,3 +23,5 @@ export type {
 export { namespaceOf } from './catalog/namespace.js';
 export { shared, type FamilyHealth, type ReportFault, type Request } from './declare/request.js';
 export { setting } from '../pcp/setting.js';
+/** @internal */
+export type { Formula, Recipe } from '../native/pmda.js';

@@ -1,4 +1,5 @@
 import { health, type Agent } from '../../pmda/index.js';
+import { followConfiguration } from './configuration/current.js';
 import { pendingFamily } from './keep/pending.js';
 import { startKeepingRegions } from './keep/schedule.js';
 import { lvmFamilies } from './lvm/families/all.js';
@@ -7,7 +8,7 @@ import { areaStats } from './stats/families/areas.js';
 import { deviceStats } from './stats/families/devices.js';
 import { groupStats } from './stats/families/groups.js';
 import { histograms } from './stats/families/histograms.js';
-import { readOutsideFetch } from './stats/reading.js';
+import { endFollowing, readOutsideFetch } from './stats/reading.js';
 import { regionStats } from './stats/families/regions.js';
 import { cacheFamily } from './targets/cache.js';
 import { cryptFamily } from './targets/crypt.js';
@@ -28,6 +29,7 @@ export const agent: Agent = {
   domain: 129,
   start: () => {
     startKeepingRegions(readOutsideFetch);
+    followConfiguration(endFollowing);
     watchForStalls();
   },
   families: [

@@ -2,7 +2,7 @@ import { DeviceList, DeviceMapperUnavailable, type Device } from '../../devmappe
 import type { Fault } from '../../devmapper/faults.js';
 import { lvmNameOf } from '../../devmapper/names.js';
 import { log, PcpError, shared, type Labels, type ReportFault, type Request } from '../../pmda/index.js';
-import { currentConfiguration } from './configuration/current.js';
+import { configurationInForce, currentConfiguration } from './configuration/current.js';
 import { isIncluded, type Configuration } from './configuration/rules.js';
 import { adaptToSize } from './v8-flags.js';
 
@@ -38,6 +38,13 @@ export async function includedAmong(all: readonly Device[]): Promise<readonly De
     selections.set(all, { configuration, devices: all.filter(({ name }) => isIncluded(configuration, name)) });
   }
   return selections.get(all)!.devices;
+}
+
+/** Whether these are known to be the included devices at this event epoch, under the configuration now in force. */
+export function areIncludedAt(epoch: number, devices: readonly Device[]): boolean {
+  const all = deviceList.knownAt(epoch);
+  const selection = all && selections.get(all);
+  return selection?.devices === devices && selection.configuration === configurationInForce();
 }
 
 export async function devicesFor(request: Request): Promise<readonly Device[]> {

@@ -64,7 +64,8 @@ function readDisk(device: Device): Disk | undefined {
 
 /** Asks sysfs about a device again only after the kernel has signalled a change. */
 export class KernelDisks implements Disks {
-  private epoch: number | undefined;
+  /** The event epoch at the last refresh. */
+  epoch: number | undefined;
   private known = new WeakMap<Device, Disk>();
 
   refresh(): void {

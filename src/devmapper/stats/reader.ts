@@ -20,7 +20,8 @@ interface Listing {
   readonly length: number;
 }
 
-interface Batch {
+/** Devices that are read together, and their last values. */
+export interface Batch {
   readonly devices: readonly Device[];
   readonly listings: readonly Listing[];
   readonly plan: StatsPlan;
@@ -36,10 +37,13 @@ function valuesIn(region: Region): number {
 /** Reads the counters of all regions without changing them. One reading at a time. */
 export class StatsReader {
   private readonly listings = new WeakMap<Device, Listing>();
+  /** The batch of the last reading, if that read every device at the first attempt. */
+  wholeBatch: Batch | undefined;
   private lastBatch: Batch | undefined;
 
   /** Visits each device that could be read, and returns what went wrong with the others. */
   async read(devices: readonly Device[], timeoutMs: number, visit: StatsVisitor): Promise<Fault[]> {
+    this.wholeBatch = undefined;
     if (devices.length === 0) return [];
     const deadline = performance.now() + timeoutMs;
     const faults: Fault[] = [];
@@ -58,6 +62,7 @@ export class StatsReader {
         }
       }
       visitAllBut(batch, failures, visit);
+      if (attempt === 1 && failures.length === 0) this.wholeBatch = batch;
       if (again.length === 0) return faults;
       this.lastBatch = undefined;
       batch = this.plan(again);

@@ -1,3 +1,4 @@
+import type { RepeatSource } from '../../native/pmda.js';
 import type { Labels } from './labels.js';
 import type { Metric, MetricDeclaration } from './metric.js';
 import { unknownOptionsField, unknownOptions, type UnknownOption } from './options.js';
@@ -42,6 +43,8 @@ export interface Family {
   readonly indom: Indom<unknown> | undefined;
   readonly read: (request: Request, report: ReportFault) => Promise<readonly unknown[]>;
   readonly metrics: readonly MetricDeclaration<unknown>[];
+  /** @internal Where the addon can bring this request's reading up to date from, by each metric's `recipe`. */
+  readonly repeatSource?: (request: Request) => RepeatSource | undefined;
   readonly unknownOptions?: readonly UnknownOption[];
 }
 

@@ -1,3 +1,4 @@
+import type { Recipe } from '../../native/pmda.js';
 import type { Labels } from './labels.js';
 import { unknownOptionsField, unknownOptions, type UnknownOption } from './options.js';
 
@@ -44,6 +45,8 @@ export interface MetricDeclaration<Row> extends MetricOptions<Row, never> {
   readonly units: string;
   readonly help: string;
   readonly value: ((row: Row) => NumericValue | string) | ColumnWriter<Row>;
+  /** @internal For a family with a `repeatSource`. */
+  readonly recipe?: (rows: readonly Row[]) => Recipe;
   readonly unknownOptions?: readonly UnknownOption[];
 }
 

@@ -45,6 +45,10 @@ export class InstanceDomain {
 
   constructor(private readonly path: string) {}
 
+  get hasUnsaved(): boolean {
+    return this.stored?.hasUnsaved ?? false;
+  }
+
   /** Undefined where the name is not known without a reading. */
   nameOf(number: number): string | undefined {
     return this.stored?.nameOf(number);
@@ -52,7 +56,7 @@ export class InstanceDomain {
 
   /** The previous result, if the rows are the same frozen array and all their numbers are saved. */
   cachedInstances(source: readonly unknown[]): Instances | undefined {
-    return this.last?.source === source && !this.stored?.hasUnsaved ? this.last.instances : undefined;
+    return this.last?.source === source && !this.hasUnsaved ? this.last.instances : undefined;
   }
 
   /** `isComplete` is false if the reading may have left out instances that the client did not ask for. */

@@ -1,3 +1,4 @@
+import { pmda } from '../../native/pmda.js';
 import type { Catalog, CatalogMetric } from '../catalog/catalog.js';
 import { PcpError } from '../declare/errors.js';
 import type { Family } from '../declare/family.js';
@@ -69,6 +70,11 @@ export class RequestContext implements Request {
   }
 
   health(): readonly FamilyHealth[] {
+    for (const { pmid, readings, microseconds } of pmda.takeRepeatTallies()) {
+      const health = this.reader.healthOf(this.metric(pmid).family);
+      health.readings += readings;
+      health.microseconds += microseconds;
+    }
     return this.catalog.families.map((family) => this.reader.healthOf(family));
   }
 }

@@ -67,7 +67,8 @@ export class Responder {
 }
 
 async function answerTrialFetch(file: number, context: RequestContext, request: FetchRequest): Promise<Answer> {
-  const [columns, { writeInstanceNames }] = await Promise.all([answerFetch(context, request), import('./trial.js')]);
+  const [answer, { writeInstanceNames }] = await Promise.all([answerFetch(context, request), import('./trial.js')]);
+  const columns = Array.isArray(answer) ? answer : answer.columns;
   await writeInstanceNames(file, context, request, columns);
   return columns;
 }

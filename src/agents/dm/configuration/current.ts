@@ -13,7 +13,7 @@ const MAX_LOGGED = 20;
 
 let current: { text: string; configuration: Configuration } = { text: '', configuration: NO_RULES };
 let firstLoad: Promise<void> | undefined;
-let listener: (before: Configuration) => void = () => {};
+const listeners: ((before: Configuration) => void)[] = [];
 let watchers: FSWatcher[] = [];
 let settling: NodeJS.Timeout | undefined;
 
@@ -65,7 +65,7 @@ async function reload(): Promise<void> {
   } catch (error) {
     log.warn(`${(error as Error).message}; the last good configuration stays in force`);
   }
-  listener(before.configuration);
+  for (const listener of listeners) listener(before.configuration);
 }
 
 export async function currentConfiguration(): Promise<Configuration> {
@@ -77,9 +77,14 @@ export async function currentConfiguration(): Promise<Configuration> {
   return current.configuration;
 }
 
+/** Has no rules before the first load. */
+export function configurationInForce(): Configuration {
+  return current.configuration;
+}
+
 /** Calls `onLoad` after each attempt to load the file, with the previous configuration. */
 export function followConfiguration(onLoad: (before: Configuration) => void): void {
-  listener = onLoad;
+  listeners.push(onLoad);
   if (firstLoad) onLoad(current.configuration);
   else void currentConfiguration();
 }

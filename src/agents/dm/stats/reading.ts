@@ -1,11 +1,13 @@
 import type { Device } from '../../../devmapper/devices.js';
 import { KernelDisks } from '../../../devmapper/stats/disks.js';
 import type { Fault } from '../../../devmapper/faults.js';
+import type { StatsFollower } from '../../../devmapper/stats/follower.js';
 import { StatsReader } from '../../../devmapper/stats/reader.js';
 import { log, shared, type ReportFault, type Request } from '../../../pmda/index.js';
-import { devicesFor, includedAmong, kernelTimeoutMs, presentDevices, reportFaults } from '../devices.js';
+import { areIncludedAt, devicesFor, includedAmong, kernelTimeoutMs, presentDevices, reportFaults } from '../devices.js';
 import { checkKeptRegions } from '../keep/schedule.js';
 import { adaptToSize } from '../v8-flags.js';
+import { Following } from './following.js';
 import { CounterHistory } from './history/counter-history.js';
 import type { Series } from './history/series.js';
 import { deviceTotals } from './history/layouts.js';
@@ -38,7 +40,10 @@ const PARTS_AFTER_DEVICE = new Map<number, number>([
 const OUTSIDE_FETCH_MS = 1000;
 
 const reader = new StatsReader();
-const history = new CounterHistory([deviceTotals], new KernelDisks());
+const disks = new KernelDisks();
+const history = new CounterHistory([deviceTotals], disks);
+const following = new Following(history);
+const followers = new WeakMap<Request, StatsFollower | undefined>();
 
 function devicesWanted(request: Request, devices: readonly Device[]): readonly Device[] {
   const names = new Set<string>();
@@ -65,6 +70,7 @@ function serialized(read: () => Promise<Fault[]>): Promise<Fault[]> {
 }
 
 async function readIntoHistory(all: readonly Device[], wanted: readonly Device[], timeoutMs: number): Promise<Fault[]> {
+  following.pause();
   history.begin(all);
   try {
     return await reader.read(wanted, timeoutMs, (device, regions, values, offset) => {
@@ -74,6 +80,9 @@ async function readIntoHistory(all: readonly Device[], wanted: readonly Device[]
   } finally {
     // Deleting a region raises no event, so a changed region list is the only sign that a kept region is gone.
     if (history.finish()) checkKeptRegions();
+    const { epoch } = disks;
+    if (epoch !== undefined && areIncludedAt(epoch, wanted)) following.resume(reader.wholeBatch, epoch);
+    else following.end();
   }
 }
 
@@ -82,6 +91,7 @@ const readAll = shared((request) =>
     const all = await devicesFor(request);
     const wanted = devicesWanted(request, all);
     const faults = await readIntoHistory(all, wanted, kernelTimeoutMs(request));
+    followers.set(request, following.running);
     if (wanted === all && all.length > 0 && history.read.length === 0) {
       log.warn('no statistics regions were read: to make them, run "dmstats create --alldevices"');
     }
@@ -97,6 +107,16 @@ export function readOutsideFetch(devices: readonly Device[]): Promise<Fault[]> {
     const wanted = present.filter(({ identity }) => identities.has(identity));
     return readIntoHistory([...new Set([...(await includedAmong(present)), ...wanted])], wanted, OUTSIDE_FETCH_MS);
   });
+}
+
+/** What can repeat this request's reading, if nothing but I/O has happened since. */
+export function followerOf(request: Request): StatsFollower | undefined {
+  return followers.get(request) === following.running ? following.running : undefined;
+}
+
+/** Call when the included devices may have changed without an event. */
+export function endFollowing(): void {
+  following.end();
 }
 
 export async function readHistory(request: Request, report: ReportFault): Promise<CounterHistory> {

@@ -1,6 +1,7 @@
-import { family, PcpError, type Family, type ReportFault, type Request } from '../../../../pmda/index.js';
+import { PcpError, type Family, type ReportFault, type Request } from '../../../../pmda/index.js';
 import { positionMetrics, counterMetrics } from './counters.js';
 import { regionLabels } from './labels.js';
+import { seriesFamily } from './recipes.js';
 import { readHistory, Serial } from '../reading.js';
 import type { Series } from '../history/series.js';
 import { areasOf, areaTotals, MAX_AREAS } from '../history/layouts.js';
@@ -14,7 +15,7 @@ async function readAreas(request: Request, report: ReportFault): Promise<readonl
   return history.rows(areaTotals);
 }
 
-export const areaStats: Family = family({
+export const areaStats: Family = seriesFamily({
   name: 'dmstats.area',
   cluster: Serial.areas,
   read: readAreas,

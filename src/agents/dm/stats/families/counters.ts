@@ -1,9 +1,11 @@
 import { SECTOR_BYTES } from '../../../../devmapper/block-devices.js';
 import { existingSectors } from '../../../../devmapper/stats/cover.js';
 import { Counter } from '../../../../devmapper/stats/regions.js';
-import { counter, fixed, gauge, text, type ColumnWriter, type Metric } from '../../../../pmda/index.js';
+import { counter, fixed, gauge, text, type ColumnWriter, type Metric, type Units } from '../../../../pmda/index.js';
 import { Series } from '../history/series.js';
+import { counted, unchanged } from './recipes.js';
 
+const SECTORS_PER_KBYTE = 2n;
 const SPLIT = 'A request that spans several areas counts in each.';
 const PER_AREA = 'It is kept for each area, so over several areas it can grow faster than the clock.';
 
@@ -16,30 +18,43 @@ function kilobytes(sectors: number): ColumnWriter<Series> {
     sharesBuffer: true,
     column: (rows, into) => {
       Series.column(rows, sectors, into);
-      for (let row = 0; row < into.length; row++) into[row] = BigInt.asUintN(64, into[row]! / 2n);
+      for (let row = 0; row < into.length; row++) into[row] = BigInt.asUintN(64, into[row]! / SECTORS_PER_KBYTE);
     },
   };
 }
 
 /** The kernel's thirteen counters as items 0 to 12, for each `subject`. */
 export function counterMetrics(prefix: string, subject: string): Record<string, Metric<Series>> {
-  const count = (item: number, help: string, details: string): Metric<Series> =>
-    counter(item, 'count', `${help}, for each ${subject}`, field(item), { details });
-  const size = (item: number, help: string): Metric<Series> =>
-    counter(item, 'Kbyte', `${help}, for each ${subject}`, kilobytes(item), {
+  const plain = (item: number, units: Units, help: string, details: string): Metric<Series> =>
+    counted(item, counter(item, units, `${help}, for each ${subject}`, field(item), { details }));
+  const count = (item: number, help: string, details: string): Metric<Series> => plain(item, 'count', help, details);
+  const time = (item: number, help: string, details: string): Metric<Series> => plain(item, 'nanosec', help, details);
+  const size = (item: number, help: string): Metric<Series> => {
+    const metric = counter(item, 'Kbyte', `${help}, for each ${subject}`, kilobytes(item), {
       details: 'Sectors of completed requests are added up first, and then rounded down to whole Kbytes.',
     });
-  const time = (item: number, help: string, details: string): Metric<Series> =>
-    counter(item, 'nanosec', `${help}, for each ${subject}`, field(item), { details });
+    return counted(item, metric, Number(SECTORS_PER_KBYTE));
+  };
   const merges =
     'Requests that began where the last one on the same CPU ended, and so could be merged. Each is also counted alone.';
-  const latencies = (item: number, what: string): Metric<Series> =>
-    counter(item, 'nanosec', `Time that ${what} took, for each ${subject}`, (row: Series) => row.time(item), {
-      details:
-        `The sum of all ${what}' latencies; divide its increase by that of the ${what} for the mean. ` +
-        "A region without precise timestamps measures in the kernel's clock ticks. " +
-        'On request-based multipath it comes from /proc/diskstats, and a part of a device has no value.',
-    });
+  const latencies = (item: number, what: string): Metric<Series> => {
+    const metric = counter(
+      item,
+      'nanosec',
+      `Time that ${what} took, for each ${subject}`,
+      (row: Series) => row.time(item),
+      {
+        details:
+          `The sum of all ${what}' latencies; divide its increase by that of the ${what} for the mean. ` +
+          "A region without precise timestamps measures in the kernel's clock ticks. " +
+          'On request-based multipath it comes from /proc/diskstats, and a part of a device has no value.',
+      },
+    );
+    return counted(item, metric);
+  };
+  const inProgress = gauge(8, 'count', `Requests in flight, for each ${subject}`, field(Counter.inProgress), {
+    details: `Reads and writes that have started and not completed. ${SPLIT}`,
+  });
   return {
     [`${prefix}.read`]: count(Counter.reads, 'Reads completed', SPLIT),
     [`${prefix}.reads_merged`]: count(Counter.readsMerged, 'Reads merged', merges),
@@ -49,9 +64,7 @@ export function counterMetrics(prefix: string, subject: string): Record<string, 
     [`${prefix}.writes_merged`]: count(Counter.writesMerged, 'Writes merged', merges),
     [`${prefix}.write_bytes`]: size(Counter.writeSectors, 'Data written'),
     [`${prefix}.writes_time`]: latencies(Counter.writeTime, 'writes'),
-    [`${prefix}.in_progress`]: gauge(8, 'count', `Requests in flight, for each ${subject}`, field(Counter.inProgress), {
-      details: `Reads and writes that have started and not completed. ${SPLIT}`,
-    }),
+    [`${prefix}.in_progress`]: counted(Counter.inProgress, inProgress),
     [`${prefix}.io_ticks`]: time(
       Counter.busyTime,
       'Time with a request in flight',
@@ -86,7 +99,7 @@ function bytesOf(row: Series): bigint | undefined {
 
 /** The start, length and program id of each `subject`, as items 13 to 15. */
 export function positionMetrics(prefix: string, subject: string): Record<string, Metric<Series>> {
-  return {
+  return unchanged({
     [`${prefix}.start`]: fixed(13, 'byte', `Where each ${subject} starts`, (row) => startOf(row) * SECTOR_BYTES, {
       details: `The offset of the ${subject}'s lowest sector from the start of its device.`,
     }),
@@ -97,5 +110,5 @@ export function positionMetrics(prefix: string, subject: string): Record<string,
       semantics: 'discrete',
       details: '"dmstats" unless its maker gave another, "pcp-dmstats" for the agent\'s own, and "-" for none.',
     }),
-  };
+  });
 }

@@ -1,10 +1,11 @@
-import { family, fixed, type Family } from '../../../../pmda/index.js';
+import { fixed, type Family } from '../../../../pmda/index.js';
 import { positionMetrics, counterMetrics } from './counters.js';
 import { regionLabels } from './labels.js';
+import { seriesFamily, unchanged } from './recipes.js';
 import { Serial, seriesOf } from '../reading.js';
 import { groupTotals } from '../history/layouts.js';
 
-export const groupStats: Family = family({
+export const groupStats: Family = seriesFamily({
   name: 'dmstats.group',
   cluster: Serial.groups,
   read: seriesOf(groupTotals),
@@ -20,8 +21,11 @@ export const groupStats: Family = family({
   metrics: {
     ...counterMetrics('dmstats.group', 'group'),
     ...positionMetrics('dmstats.group', 'group'),
-    'dmstats.group.regions': fixed(16, 'count', 'Regions counted in each group', (group) => group.members.length, {
-      details: 'For a mapped file, its extents. Of members that overlap, only the set that covers the most is counted.',
+    ...unchanged({
+      'dmstats.group.regions': fixed(16, 'count', 'Regions counted in each group', (group) => group.members.length, {
+        details:
+          'For a mapped file, its extents. Of members that overlap, only the set that covers the most is counted.',
+      }),
     }),
   },
 });

@@ -1,6 +1,7 @@
-import { counter, family, gauge, type ColumnWriter, type Family } from '../../../../pmda/index.js';
+import { counter, gauge, type ColumnWriter, type Family } from '../../../../pmda/index.js';
 import { field } from './counters.js';
 import { binLabels, bucketLabels } from './labels.js';
+import { counted, seriesFamily, unchanged } from './recipes.js';
 import { Serial, seriesOf } from '../reading.js';
 import type { Series } from '../history/series.js';
 import { groupBins, groupBuckets, regionBins, regionBuckets } from '../history/layouts.js';
@@ -19,7 +20,7 @@ const binsInHistogram: ColumnWriter<Series> = {
 };
 
 function bins(prefix: string, owner: string, serial: number, layout: Layout, liveAliases?: string[]): Family {
-  return family({
+  return seriesFamily({
     name: prefix,
     cluster: serial,
     read: seriesOf(layout),
@@ -31,19 +32,24 @@ function bins(prefix: string, owner: string, serial: number, layout: Layout, liv
       labels: binLabels,
     },
     metrics: {
-      [`${prefix}.hist_count`]: counter(0, 'count', 'Requests whose latency fell in each bin', field(0), {
-        details: 'Completed reads and writes together, over all areas.',
-      }),
-      [`${prefix}.hist_bins`]: gauge(1, 'none', 'Bins in the histogram that each bin is part of', binsInHistogram, {
-        details: 'One more than the number of bounds.',
-        liveAliases,
+      [`${prefix}.hist_count`]: counted(
+        0,
+        counter(0, 'count', 'Requests whose latency fell in each bin', field(0), {
+          details: 'Completed reads and writes together, over all areas.',
+        }),
+      ),
+      ...unchanged({
+        [`${prefix}.hist_bins`]: gauge(1, 'none', 'Bins in the histogram that each bin is part of', binsInHistogram, {
+          details: 'One more than the number of bounds.',
+          liveAliases,
+        }),
       }),
     },
   });
 }
 
 function buckets(name: string, owner: string, serial: number, layout: Layout): Family {
-  return family({
+  return seriesFamily({
     name,
     cluster: serial,
     read: seriesOf(layout),
@@ -55,9 +61,12 @@ function buckets(name: string, owner: string, serial: number, layout: Layout): F
       labels: bucketLabels,
     },
     metrics: {
-      [name]: counter(0, 'count', 'Requests faster than each bound', field(0), {
-        details: "Each bin added to all below it, in the form that Prometheus's histogram_quantile needs.",
-      }),
+      [name]: counted(
+        0,
+        counter(0, 'count', 'Requests faster than each bound', field(0), {
+          details: "Each bin added to all below it, in the form that Prometheus's histogram_quantile needs.",
+        }),
+      ),
     },
   });
 }

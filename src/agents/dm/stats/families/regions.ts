@@ -1,10 +1,11 @@
-import { family, fixed, type Family } from '../../../../pmda/index.js';
+import { fixed, type Family } from '../../../../pmda/index.js';
 import { positionMetrics, counterMetrics } from './counters.js';
 import { regionLabels } from './labels.js';
+import { seriesFamily, unchanged } from './recipes.js';
 import { Serial, seriesOf } from '../reading.js';
 import { regionTotals } from '../history/layouts.js';
 
-export const regionStats: Family = family({
+export const regionStats: Family = seriesFamily({
   name: 'dmstats.region',
   cluster: Serial.regions,
   read: seriesOf(regionTotals),
@@ -18,8 +19,10 @@ export const regionStats: Family = family({
   metrics: {
     ...counterMetrics('dmstats.region', 'region'),
     ...positionMetrics('dmstats.region', 'region'),
-    'dmstats.region.areas': fixed(16, 'count', 'Areas in each region', ({ members }) => members[0]!.region.areas, {
-      details: 'The number of equal parts that the kernel counts apart. The last may be shorter.',
+    ...unchanged({
+      'dmstats.region.areas': fixed(16, 'count', 'Areas in each region', ({ members }) => members[0]!.region.areas, {
+        details: 'The number of equal parts that the kernel counts apart. The last may be shorter.',
+      }),
     }),
   },
 });

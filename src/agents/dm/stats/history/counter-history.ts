@@ -23,6 +23,7 @@ export class CounterHistory {
   private present: readonly DeviceCounts[] = [];
   private int32s: Int32Array = new Int32Array(0);
   private int32sOf: BigInt64Array | undefined;
+  private hasChanged = false;
   private hasRequestBased = false;
   private diskstatsBefore: Diskstats | undefined;
   private diskstatsAfter: Diskstats | undefined;
@@ -68,13 +69,26 @@ export class CounterHistory {
   /** Returns whether any device's size or regions have changed. */
   finish(): boolean {
     if (!sameElements(this.recorded, this.present)) this.present = this.recorded;
-    if (this.changed.length === 0) return false;
+    this.hasChanged = this.changed.length > 0;
+    if (!this.hasChanged) return false;
     const stale = new Set(this.changed);
     if (this.changed.some(({ groups }) => groups.length > 0)) this.findAmbiguous(stale);
     this.changed = [];
     this.hasRequestBased = [...this.counts.values()].some(({ disk }) => disk.isRequestBased);
     for (const indom of this.indoms.values()) indom.update([...stale], this.reading, this.isAmbiguous);
     return true;
+  }
+
+  /** Whether the last reading found nothing but I/O, all of which was counted just as the kernel gave it. */
+  get isSteady(): boolean {
+    return !this.hasChanged && this.present.every(({ regions }) => regions.every(({ isSteady }) => isSteady));
+  }
+
+  /** Takes newer values of the regions of the last reading, in the same array. That reading must have been steady. */
+  catchUp(values: BigInt64Array): void {
+    for (const { regions } of this.present) {
+      for (const counts of regions) counts.advance(values, this.int32s, counts.place);
+    }
   }
 
   /** The devices with regions that were in the last reading. */

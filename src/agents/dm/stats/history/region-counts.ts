@@ -24,6 +24,10 @@ export class RegionCounts {
   increase: BigInt64Array | undefined;
   /** Whether `increase` counts from the region's creation or a counter reset, and not from the last reading. */
   hasRestarted = true;
+  /** Where the region's values lay in the last reading. */
+  place = 0;
+  /** Whether the last reading needed no correction: the totals gained exactly what the kernel's values did. */
+  isSteady = false;
   private deferred: Map<number, BigInt64Array> | undefined;
   private readonly totals: RunningTotals;
   private readonly seen: BigInt64Array;
@@ -45,7 +49,9 @@ export class RegionCounts {
 
   /** Reads the kernel's values from `offset` on. `int32s` views the same memory, and is faster to compare. */
   advance(values: BigInt64Array, int32s: Int32Array, offset: number): void {
-    if (!this.disk.isRequestBased && this.totals.addIncreases(values, offset)) return;
+    this.place = offset;
+    this.isSteady = !this.disk.isRequestBased && this.totals.addIncreases(values, offset);
+    if (this.isSteady) return;
     const { seenInt32s, width } = this;
     for (let area = 0; area < this.seen.length; area += width) {
       const end = (area + width) * 2;

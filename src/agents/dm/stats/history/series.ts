@@ -16,9 +16,11 @@ export class Series {
   /** On a request-based device, the source of the times of an instance that spans all of it. */
   timedBy: DiskstatsCorrection | undefined;
   readonly fields: number;
+  /** Where its first field lies in each member's `sum`, or for an area in `areas`. */
+  readonly offset: number;
+  /** How many neighbouring numbers make up one field. */
+  readonly span: number;
   private readonly parts: readonly BigInt64Array[];
-  private readonly offset: number;
-  private readonly span: number;
   private carried: BigInt64Array = ZEROS;
   /** The one array that has the instance's values as they are, if there is nothing to add up. */
   private direct: BigInt64Array | undefined;
