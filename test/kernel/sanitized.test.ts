@@ -26,3 +26,19 @@ test('reads the kernel under AddressSanitizer and UBSan', async () => {
   expect(Object.keys(reads)).toHaveLength(41);
   expect(reads).toMatchObject({ paged: 1, checked39: 0 });
 });
+
+test('repeats fetches under them, alone and beside other metrics', async () => {
+  const fetches = (metrics: string) => `for round in {1..8}; do echo fetch ${metrics}; done`;
+  await removeAllDevices();
+  const output = await guest.sh(`
+    ${zero('repeated')} ${region('repeated', '- /2 1 histogram:1000')} ${read('repeated', { count: 3 })}
+    export PCP_VAR_DIR=/tmp/sanitized-var
+    { echo "open pipe $PWD/scripts/sanitized node $PWD/dist/bundles/dm.cjs -l /tmp/sanitized.log"
+      echo getdesc on; ${fetches('dmstats.read dmstats.histogram.bucket')}
+      ${fetches('dmstats.control.debug dmstats.area.read dmstats.region.program_id')}
+      echo 'store dmstats.control.debug "0"'; echo fetch dmstats.read
+    } | dbpmda -q 60 -n /var/lib/pcp/pmns/root 2>&1
+    cat /tmp/sanitized.log`);
+  expect(output).not.toMatch(/Sanitizer|runtime error/);
+  expect(output).toMatch(/value "-"\n[^]*\(dmstats.read\): numval: 1 .*\n.* value 3\n/);
+});

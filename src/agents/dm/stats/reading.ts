@@ -59,7 +59,9 @@ function devicesWanted(request: Request, devices: readonly Device[]): readonly D
           .join(':'),
       );
   }
-  return devices.filter(({ name }) => names.has(name));
+  const wanted = devices.filter(({ name }) => names.has(name));
+  // Some clients list every instance, and only a reading of the whole list can be followed.
+  return wanted.length === devices.length ? devices : wanted;
 }
 
 let lastReading: Promise<unknown> = Promise.resolve();

@@ -2,55 +2,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CounterHistory } from '../../../../src/agents/dm/stats/history/counter-history.js';
 import * as layouts from '../../../../src/agents/dm/stats/history/layouts.js';
-import type { Layout } from '../../../../src/agents/dm/stats/history/indom-history.js';
-import type { Disks } from '../../../../src/devmapper/stats/disks.js';
 import { parseRegionList } from '../../../../src/devmapper/stats/region-list.js';
+import { bioBased, counters, deviceNamed, Feed, LAYOUTS } from './feed.js';
 
-const LAYOUTS = Object.values(layouts).filter(
-  (layout) => typeof layout === 'function' && layout !== layouts.areasOf,
-) as Layout[];
-const deviceNamed = (name: string, identity = {}) => ({
-  name,
-  kernelName: name,
-  number: '1:1',
-  major: 1,
-  minor: 1,
-  uuid: '',
-  identity,
-});
-
-const bioBased = (sectors = () => 8n): Disks => ({
-  refresh: () => {},
-  diskOf: () => ({ sectors: sectors(), isRequestBased: false }),
-  diskstats: () => () => undefined,
-  hasIostats: () => true,
-});
-
-/** Feeds a history the numbers of one device. */
-class Feed {
-  sectors = 8n;
-  readonly history = new CounterHistory(
-    LAYOUTS,
-    bioBased(() => this.sectors),
-  );
-  device = deviceNamed('d');
-  private listed = { text: '', regions: parseRegionList('') };
-
-  read(text: string, values: (number | bigint)[]) {
-    if (text !== this.listed.text) this.listed = { text, regions: parseRegionList(text) };
-    this.history.begin([this.device]);
-    this.history.record(this.device, this.listed.regions, BigInt64Array.from(values, BigInt), 0);
-    this.history.finish();
-    return this.values(layouts.deviceTotals)[this.device.name];
-  }
-
-  values(indom: Layout) {
-    return Object.fromEntries(this.history.rows(indom).map((series) => [series.name, [...series.values()]]));
-  }
-}
-
-const counters = (given: Record<number, number | bigint>) =>
-  Array.from({ length: 13 }, (_, field) => given[field] ?? 0);
 const ONE = '0: 0+8 8 p -\n';
 
 test('turns milliseconds into nanoseconds, and nothing else', () => {
