@@ -3,6 +3,8 @@
 import { resolve } from 'node:path';
 import { buildSync } from 'esbuild';
 
+const SHIMS = resolve(import.meta.dirname, 'bundle-shims.js');
+
 buildSync({
   absWorkingDir: resolve(process.argv[2]!),
   entryPoints: ['agents/dm/main.js'],
@@ -14,7 +16,8 @@ buildSync({
   target: 'node20',
   format: 'cjs',
   supported: { 'dynamic-import': false },
-  define: { 'import.meta.url': 'bundleUrl' },
-  banner: { js: `'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
+  inject: [SHIMS],
+  alias: { 'node:module': SHIMS },
+  banner: { js: "'use strict';" },
   logLevel: 'warning',
 });

@@ -36,14 +36,14 @@ describe.skipIf(hasNoContainer)('an installed agent', { timeout: 120_000 }, () =
   test('leaves out only the flag that an upgraded node refuses', async () => {
     await host.sh(`
       mv /usr/local/bin/node /opt/first/node
-      printf '%s\\n' '#!/bin/bash' '[[ $* != *--always-sparkplug* ]] || exit 9' 'exec /opt/first/node "$@"' |
+      printf '%s\\n' '#!/bin/bash' '[[ $* != *--optimize-for-size* ]] || exit 9' 'exec /opt/first/node "$@"' |
         install /dev/stdin /usr/local/bin/node
       ${restart('dm', 129)}`);
     expect(await answers()).toBe(true);
     const line = await host.sh("pgrep -af '^/opt/first/node'");
     await host.sh(`kill -9 ${parseInt(line)}`);
     expect(line).toContain('--max-semi-space-size=1');
-    expect(line).not.toContain('sparkplug');
+    expect(line).not.toContain('optimize-for-size');
   });
 
   test("runs neither an old node nor a user's, and says what to type in its log and in doctor", async () => {

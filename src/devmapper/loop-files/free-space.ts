@@ -1,5 +1,5 @@
-import { lstat, statfs } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { lstat, statfs } from '../../system/fs.js';
 import { SECTOR_BYTES } from '../block-devices.js';
 
 const DELETED = ' (deleted)';

@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises';
+import { readFile } from '../../system/fs.js';
 import { unescapePath } from './mountinfo.js';
 
 /** The paths of the block devices in /proc/swaps. Swap files are left out. */

@@ -25,8 +25,6 @@ export interface Installable {
 
 const MAN_PAGES = '/usr/local/share/man/man1';
 const COMPLETIONS = '/usr/local/share/bash-completion/completions';
-// pmlogger fetches too seldom for V8 to compile the agent's code on its own.
-const COMPILE_AT_FIRST_USE: readonly string[] = ['--always-sparkplug', '--no-lazy-feedback-allocation'];
 
 async function bundled(
   { agent }: { agent: Agent },
@@ -58,7 +56,7 @@ export const catalog = new Map<string, () => Promise<Installable>>([
       ])),
       entry: (program) => join(program, 'dist/bundles/dm.cjs'),
       get nodeFlags() {
-        return ['--max-semi-space-size=1', ...flagsIfAccepted(COMPILE_AT_FIRST_USE), ...flagsIfAccepted(FAVOUR_MEMORY)];
+        return ['--max-semi-space-size=1', ...flagsIfAccepted(FAVOUR_MEMORY)];
       },
       userFiles: { 'pcp-dmstats.conf': 'config/pcp-dmstats.conf' },
       afterRemoval: async () => (await import('../../agents/dm/keep/removal.js')).deleteKeptRegions(),

@@ -1,5 +1,5 @@
-import { open, readdir, readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { close, open, read, readdir, readFile } from '../../system/fs.js';
 import { volumeIdOf } from '../kernel-names.js';
 
 const DM_DEV_WAIT = 0xc138fd08n;
@@ -67,9 +67,9 @@ export class Dmeventd {
       const syscall = await readFile(`${thread}/syscall`, 'latin1');
       const address = waitRequestIn(syscall);
       if (address === undefined) return undefined;
-      const memory = await open(`${thread}/mem`);
+      const memory = await open(`${thread}/mem`, 'r');
       const buffer = Buffer.alloc(UUID.bytes);
-      await memory.read(buffer, 0, UUID.bytes, Number(address + UUID.offset)).finally(() => memory.close());
+      await read(memory, buffer, 0, UUID.bytes, Number(address + UUID.offset)).finally(() => close(memory));
       const isStillWaiting = (await readFile(`${thread}/syscall`, 'latin1')) === syscall;
       return (isStillWaiting && buffer.toString('latin1').split('\0', 1)[0]) || undefined;
     } catch (error) {

@@ -1,5 +1,6 @@
-import { mkdir, open, readFile, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { writeDurably } from '../../system/file.js';
+import { mkdir, readFile, rename } from '../../system/fs.js';
 import { SingleFlight } from '../../system/single-flight.js';
 import { messageOf } from '../../text/message.js';
 import { log } from '../runtime/log.js';
@@ -154,15 +155,5 @@ export class InstanceNumbers {
     this.appendPrefix = '';
     this.unsaved = this.unsaved.slice(covered);
     this.mustRewrite = false;
-  }
-}
-
-async function writeDurably(path: string, flags: 'a' | 'w', text: string): Promise<void> {
-  const file = await open(path, flags, 0o644);
-  try {
-    await file.writeFile(text);
-    await file.datasync();
-  } finally {
-    await file.close();
   }
 }

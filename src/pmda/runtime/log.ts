@@ -1,4 +1,5 @@
 import { write } from 'node:fs';
+import { isoTime } from '../../text/iso-time.js';
 import { visible } from '../../text/visible.js';
 
 const STDERR = 2;
@@ -24,7 +25,7 @@ function flush(): void {
 
 function writeLine(level: string, message: string): void {
   if (buffered.length > MAX_BUFFERED) return;
-  buffered += `[${new Date().toISOString()}] ${level}: ${visible(message.slice(0, MAX_LINE))}\n`;
+  buffered += `[${isoTime(new Date())}] ${level}: ${visible(message.slice(0, MAX_LINE))}\n`;
   flush();
 }
 

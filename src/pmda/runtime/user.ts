@@ -1,4 +1,4 @@
-import { lchown, mkdir } from 'node:fs/promises';
+import { lchown, mkdir } from '../../system/fs.js';
 import { dropRoot } from '../../system/privileges.js';
 
 /** Drops root permanently, keeping write access to `folder`. */

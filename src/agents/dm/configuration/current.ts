@@ -1,8 +1,9 @@
 import { watch, type FSWatcher } from 'node:fs';
-import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { varConfigPath } from '../../../pcp/paths.js';
 import { log } from '../../../pmda/index.js';
+import { writeDurably } from '../../../system/file.js';
+import { mkdir, rename } from '../../../system/fs.js';
 import { configurationPath, readConfiguration } from './file.js';
 import { invalidRules } from './rule-warnings.js';
 import { NO_RULES, type Configuration } from './rules.js';
@@ -25,7 +26,7 @@ function lastGoodPath(): string {
 async function saveLastGood(text: string): Promise<void> {
   const path = lastGoodPath();
   await mkdir(dirname(path), { recursive: true, mode: 0o755 });
-  await writeFile(`${path}.new`, text, { mode: 0o644, flush: true });
+  await writeDurably(`${path}.new`, 'w', text);
   await rename(`${path}.new`, path);
 }
 
