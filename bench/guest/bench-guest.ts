@@ -101,11 +101,18 @@ export class BenchGuest {
     const ratios: number[] = [];
     while (ratios.length < FRESH_AGENTS) {
       await this.restartAgent();
-      // The very first fetch is not counted, because under emulation it can miss its deadline at 1,000 devices.
-      const [bareMs, emptyMs, agentMs] = (await this.time(1, FIRST_FETCHES, ...before, bare, empty, fetch)).slice(-3);
+      await this.awaitWholeAnswer(fetch);
+      const [bareMs, emptyMs, agentMs] = (await this.time(0, FIRST_FETCHES, ...before, bare, empty, fetch)).slice(-3);
       ratios.push(agentMs! / (bareMs! + emptyMs!));
     }
     return median(ratios);
+  }
+
+  /** Under emulation, a new agent's first reading of 1,000 devices can miss its deadline. */
+  private async awaitWholeAnswer([fetch, expected]: Subject): Promise<void> {
+    await this.sh(
+      `for try in {1..30}; do [[ $(meter 0 1 ${fetch}) != *' ${expected}' ]] || exit 0; sleep 1; done; exit 1`,
+    );
   }
 
   async residentMegabytes(): Promise<number> {

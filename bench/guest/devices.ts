@@ -8,6 +8,30 @@ async function reportMs(bench: BenchGuest, runs: number): Promise<number> {
   return median(seconds.trim().split('\n').map(Number)) * 1000;
 }
 
+const COUNTERS = 13;
+
+/** Agent / limit with one request-based map more, which keeps every fetch on the event loop. */
+async function ratioBesideMultipath(
+  bench: BenchGuest,
+  devices: number,
+  rounds: number,
+  empty: Subject,
+): Promise<number> {
+  await bench.sh(`
+    modprobe -a dm-multipath dm-round-robin; truncate -s 8M /run/path; loop=$(losetup -f --show /run/path); rm /run/path
+    dmsetup create san --table "0 16384 multipath 0 0 1 1 round-robin 0 1 1 $loop 1"; dmstats create san >/dev/null`);
+  const [, bareMs, emptyMs, agentMs] = await bench.time(
+    rounds,
+    rounds,
+    ['io', devices + 1],
+    ['stats', devices + 1],
+    empty,
+    [STOCK_FETCH, empty[1] + COUNTERS],
+  );
+  await bench.sh('dmsetup remove san; losetup -D');
+  return agentMs / (bareMs + emptyMs);
+}
+
 export async function benchDevices(bench: BenchGuest, sizes: readonly number[] = [10, 100, 1000]): Promise<void> {
   const row = table(
     'A fetch of the 15 stock metrics',
@@ -18,6 +42,7 @@ export async function benchDevices(bench: BenchGuest, sizes: readonly number[] =
       'Agent, ms',
       'Agent / limit',
       'First 20 / limit',
+      'Beside multipath / limit',
       'dmstats report, ms',
       'Resident, MB',
       'At rest, MB',
@@ -35,7 +60,7 @@ export async function benchDevices(bench: BenchGuest, sizes: readonly number[] =
     const io: Subject = ['io', devices];
     const subjects: [Subject, Subject, Subject] = [
       ['stats', devices],
-      [emptyFetch([13, devices], [2, devices * 6]), devices * 25],
+      [emptyFetch([COUNTERS, devices], [2, devices * 6]), devices * 25],
       [STOCK_FETCH, devices * 25],
     ];
     const first = await bench.firstFetchesRatio(...subjects, io);
@@ -43,6 +68,7 @@ export async function benchDevices(bench: BenchGuest, sizes: readonly number[] =
     const resident = await bench.residentMegabytes();
     const resting = await bench.restingMegabytes();
     const report = await reportMs(bench, devices > 1000 ? 1 : 5);
-    row(devices, bare, empty, agent, agent / (bare + empty), first, report, resident, resting, ...bareNode);
+    const beside = await ratioBesideMultipath(bench, devices, rounds, subjects[1]);
+    row(devices, bare, empty, agent, agent / (bare + empty), first, beside, report, resident, resting, ...bareNode);
   }
 }
