@@ -1,5 +1,6 @@
 #include "pmda/repeats.h"
 
+#include <algorithm>
 #include <chrono>
 #include <utility>
 
@@ -19,8 +20,9 @@ Repeat::Repeat(FetchRequest request, Napi::Object answer)
       families_(fromArray(answer.Get("families"), toUint32)),
       result_(request_.pmids, answer.Get("columns").As<Napi::Array>()) {
   const auto baseline = fromTypedArray<uint64_t>(answer.Get("baseline"));
-  if (baseline.size() != source_->size())
+  if (baseline.size() != source_->size()) {
     throw Napi::RangeError::New(answer.Env(), "a baseline does not fit its source");
+  }
   const auto recipes = answer.Get("recipes").As<Napi::Array>();
   for (uint32_t position = 0; position < request_.pmids.size(); position++) {
     const Napi::Value recipe = recipes.Get(position);

@@ -38,7 +38,7 @@ class Repeat {
   std::vector<uint32_t> otherPositions_;
 };
 
-// The fetches that were last found repeatable. Only takeTallies() may be called while pmdaMain's thread is running.
+// The fetches that were last found repeatable. Only takeTallies() may overlap another call.
 class Repeats {
  public:
   struct Tally {

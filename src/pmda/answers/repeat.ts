@@ -32,8 +32,8 @@ export function repeatableAnswer(
   const recipes = new Array<Recipe | undefined>(columns.length);
   for (const familyFetch of repeatable) {
     const { family, metrics, positions } = familyFetch;
-    if (family.repeatSource?.(context)?.source !== source || !isComplete(context, familyFetch, columns))
-      return undefined;
+    const hasSameSource = family.repeatSource?.(context)?.source === source;
+    if (!hasSameSource || !isComplete(context, familyFetch, columns)) return undefined;
     for (const [at, { declaration }] of metrics.entries()) {
       if (!declaration.recipe) return undefined;
       recipes[positions[at]!] = declaration.recipe(rows.get(familyFetch)!);
