@@ -27,9 +27,9 @@ afterEach(removeAllDevices);
 
 test("repeats every statistic in the addon, with the kernel's numbers and the event loop's", async () => {
   const metrics = await guest.sh(`
-    ${zero('steady')} ${region('steady', `- /2 ${BOUNDS}`)} ${region('steady', '0+512 /1')} ${group('steady', 'steady-group')}
+    ${zero('recurring')} ${region('recurring', `- /2 ${BOUNDS}`)} ${region('recurring', '0+512 /1')} ${group('recurring', 'recurring-group')}
     pminfo dmstats | grep -vE '^dmstats.(agent|control|keep)'`);
-  const io = read('steady', { count: 3, sectors: 1 }) + write('steady', { count: 7, at: 1024 });
+  const io = read('recurring', { count: 3, sectors: 1 }) + write('recurring', { count: 7, at: 1024 });
   const [warm, repeated, debugged] = await fetchSteps(
     metrics.trim().split('\n'),
     REPEAT,
@@ -45,7 +45,7 @@ test("repeats every statistic in the addon, with the kernel's numbers and the ev
     'dmstats.histogram.hist_count': [0, 10, 0],
     'dmstats.group.histogram.bucket': [0, 10, 10],
   });
-  const areas = [...(await kernelAreas('steady', 0, 1n)), ...(await kernelAreas('steady', 1, 1_000_000n))];
+  const areas = [...(await kernelAreas('recurring', 0, 1n)), ...(await kernelAreas('recurring', 1, 1_000_000n))];
   for (const name of COUNTER_NAMES) {
     expect(repeated.values[`dmstats.area.${name}`], name).toEqual(areas.map(({ counters }) => Number(counters[name])));
   }

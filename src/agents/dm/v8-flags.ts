@@ -1,4 +1,4 @@
-// The installer starts the agent with these, which save about 9 MB where there is too little work to need speed.
+// The installer starts the agent with these, which save up to 9 MB where there is too little work to need speed.
 export const FAVOUR_MEMORY: readonly string[] = ['--no-opt', '--optimize-for-size'];
 const FAVOUR_SPEED: readonly string[] = ['--opt', '--no-optimize-for-size'];
 
