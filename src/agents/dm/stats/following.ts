@@ -2,7 +2,7 @@ import { StatsFollower } from '../../../devmapper/stats/follower.js';
 import type { Batch } from '../../../devmapper/stats/reader.js';
 import type { CounterHistory } from './history/counter-history.js';
 
-// A follower reads on one thread. Above these, several threads save more than the event loop costs.
+// A follower reads on one thread. Above these, several threads are likely to save more than the event loop costs.
 const MAX_DEVICES = 250;
 const MAX_VALUES = 5000;
 
