@@ -121,10 +121,9 @@ Napi::Value resumeFollowerJs(const Napi::CallbackInfo& info) {
 
 Napi::Value addIncreasesJs(const Napi::CallbackInfo& info) {
   const TypedArrayInfo rows = typedArrayInfo(info[0]);
-  const RunningTotals totals{static_cast<uint64_t*>(rows.data), toUint32(info[1]), toUint32(info[2]),
-                             toUint32(info[3])};
-  const TypedArrayInfo values = typedArrayInfo(info[4]);
-  const size_t offset = toUint32(info[5]);
+  const RunningTotals totals{static_cast<uint64_t*>(rows.data), toUint32(info[1]), toUint32(info[2])};
+  const TypedArrayInfo values = typedArrayInfo(info[3]);
+  const size_t offset = toUint32(info[4]);
   if (rows.type != napi_bigint64_array || values.type != napi_bigint64_array || rows.count != totals.length() ||
       offset + totals.areas * totals.width > values.count) {
     throw Napi::RangeError::New(info.Env(), "values do not fit the totals");

@@ -1,10 +1,12 @@
 #include "dm/running_totals.h"
 
+#include "dm/area_lines.h"
+
 namespace dm {
 
-bool hasDecreased(const uint64_t* last, const uint64_t* values, size_t width, size_t gauge) {
+bool hasDecreased(const uint64_t* last, const uint64_t* values, size_t width) {
   for (size_t field = 0; field < width; field++) {
-    if (static_cast<int64_t>(values[field] - last[field]) < 0 && field != gauge) return true;
+    if (static_cast<int64_t>(values[field] - last[field]) < 0 && field != kInProgress) return true;
   }
   return false;
 }
@@ -17,7 +19,7 @@ bool addIncreases(const RunningTotals& totals, const uint64_t* values) {
   uint64_t* sum = totals.areas > 1 ? last + 2 * length : nullptr;
   bool isComplete = true;
   for (size_t area = 0; area < totals.areas; area++, last += width, values += width) {
-    if (hasDecreased(last, values, width, totals.gauge)) {
+    if (hasDecreased(last, values, width)) {
       isComplete = false;
       continue;
     }

@@ -55,7 +55,7 @@ bool hasAnyDecreased(const StatsPlan& plan, const uint64_t* last, const uint64_t
     for (const RegionPlan& region : device.regions) {
       const size_t width = region.lines.width();
       for (size_t area = 0; area < region.lines.areas; area++, last += width, values += width) {
-        if (hasDecreased(last, values, width, kInProgress)) return true;
+        if (hasDecreased(last, values, width)) return true;
       }
     }
   }

@@ -80,14 +80,7 @@ interface DmAddon {
   connectAbstract(name: string): { readonly fd: number; readonly uid: number };
 
   /** `totals` is laid out as native/dm/running_totals.h says. Returns false if it left an area out. */
-  addIncreases(
-    totals: BigInt64Array,
-    areas: number,
-    width: number,
-    gauge: number,
-    values: BigInt64Array,
-    offset: number,
-  ): boolean;
+  addIncreases(totals: BigInt64Array, areas: number, width: number, values: BigInt64Array, offset: number): boolean;
 
   // The parsers behind the readings, so that they can be fuzzed.
   withoutKey(cryptTable: string): string;

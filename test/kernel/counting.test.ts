@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { read, region, removeAllDevices, write, zero } from './devices.js';
+import { group, read, region, removeAllDevices, write, zero } from './devices.js';
 import { guest } from './guest.js';
 import { metricAfter, valuesAfter } from './pcp.js';
 
@@ -22,8 +22,7 @@ test('counts a device once that was excluded, or renamed to an excluded name, an
     return Object.values(values).map((each, index) => each[names[index]]);
   };
   const all = (value: string | undefined) => Array(5).fill(value);
-  const group = `dmsetup message shy 0 '@stats_set_aux 0 DMS_GROUP=shy-group:0#-';`;
-  const made = `${zero('shy')} ${region('shy', `- /1 ${BOUNDS}`)} ${group} ${write('shy', { count: 100 })}`;
+  const made = `${zero('shy')} ${region('shy', `- /1 ${BOUNDS}`)} ${group('shy', 'shy-group')} ${write('shy', { count: 100 })}`;
   expect(await writesAfter(made)).toEqual(all('100'));
   await guest.sh(`cp ${CONFIGURATION} /run/counting.conf; echo 'exclude shy' >${CONFIGURATION}`);
   try {

@@ -13,6 +13,10 @@ export const slow = (name: string, ms: number) => `
 /** `spec` is what follows @stats_create: a range or -, a step or /areas, then any options. */
 export const region = (name: string, spec = '- /1') => `dmsetup message ${name} 0 '@stats_create ${spec}' >/dev/null;`;
 
+/** Makes region 0 a group of its own. */
+export const group = (name: string, alias: string) =>
+  `dmsetup message ${name} 0 '@stats_set_aux 0 DMS_GROUP=${alias}:0#-';`;
+
 interface Io {
   count: number;
   sectors?: number;

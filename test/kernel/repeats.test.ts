@@ -1,5 +1,5 @@
 import { afterEach, expect, test } from 'vitest';
-import { COUNTER_NAMES, kernelAreas, read, region, removeAllDevices, write, zero } from './devices.js';
+import { COUNTER_NAMES, group, kernelAreas, read, region, removeAllDevices, write, zero } from './devices.js';
 import { guest } from './guest.js';
 import { agentPid } from './pcp.js';
 
@@ -20,8 +20,6 @@ async function fetchSteps(metrics: string[], ...steps: Step[]) {
   const output = await guest.sh(`${client} <<'END'\n${JSON.stringify(steps)}\nEND`);
   return JSON.parse(output) as { values: Record<string, number[]>; isFromAddon: boolean }[];
 }
-
-const group = (name: string, alias: string) => `dmsetup message ${name} 0 '@stats_set_aux 0 DMS_GROUP=${alias}:0#-';`;
 
 afterEach(removeAllDevices);
 

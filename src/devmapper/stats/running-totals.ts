@@ -1,5 +1,5 @@
 import { dm } from '../../native/dm.js';
-import { Counter, COUNTERS, isTime, type Region } from './regions.js';
+import { COUNTERS, isTime, type Region } from './regions.js';
 
 /** The numbers of one region, in one block of memory that the addon can update. */
 export class RunningTotals {
@@ -30,6 +30,6 @@ export class RunningTotals {
    * and then returns false. The addon does it, because bigints are slow unless V8 optimizes the code.
    */
   addIncreases(values: BigInt64Array, offset: number): boolean {
-    return dm.addIncreases(this.rows, this.count, this.width, Counter.inProgress, values, offset);
+    return dm.addIncreases(this.rows, this.count, this.width, values, offset);
   }
 }

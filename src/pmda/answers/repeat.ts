@@ -40,5 +40,6 @@ export function repeatableAnswer(
     }
   }
   const families = repeatable.map(({ metrics }) => metrics[0]!.pmid);
+  // Copied, because the next reading may begin before the addon has this answer.
   return { columns, recipes, families, source, baseline: baseline.slice() };
 }

@@ -1,4 +1,4 @@
-import { counter, gauge, type ColumnWriter, type Family } from '../../../../pmda/index.js';
+import { counter, gauge, type ColumnWriter, type Family, type Metric } from '../../../../pmda/index.js';
 import { field } from './counters.js';
 import { binLabels, bucketLabels } from './labels.js';
 import { counted, seriesFamily, unchanged } from './recipes.js';
@@ -19,6 +19,10 @@ const binsInHistogram: ColumnWriter<Series> = {
   },
 };
 
+function requestCount(help: string, details: string): Metric<Series> {
+  return counted(0, counter(0, 'count', help, field(0), { details }));
+}
+
 function bins(prefix: string, owner: string, serial: number, layout: Layout, liveAliases?: string[]): Family {
   return seriesFamily({
     name: prefix,
@@ -32,11 +36,9 @@ function bins(prefix: string, owner: string, serial: number, layout: Layout, liv
       labels: binLabels,
     },
     metrics: {
-      [`${prefix}.hist_count`]: counted(
-        0,
-        counter(0, 'count', 'Requests whose latency fell in each bin', field(0), {
-          details: 'Completed reads and writes together, over all areas.',
-        }),
+      [`${prefix}.hist_count`]: requestCount(
+        'Requests whose latency fell in each bin',
+        'Completed reads and writes together, over all areas.',
       ),
       ...unchanged({
         [`${prefix}.hist_bins`]: gauge(1, 'none', 'Bins in the histogram that each bin is part of', binsInHistogram, {
@@ -61,11 +63,9 @@ function buckets(name: string, owner: string, serial: number, layout: Layout): F
       labels: bucketLabels,
     },
     metrics: {
-      [name]: counted(
-        0,
-        counter(0, 'count', 'Requests faster than each bound', field(0), {
-          details: "Each bin added to all below it, in the form that Prometheus's histogram_quantile needs.",
-        }),
+      [name]: requestCount(
+        'Requests faster than each bound',
+        "Each bin added to all below it, in the form that Prometheus's histogram_quantile needs.",
       ),
     },
   });

@@ -12,7 +12,7 @@ import { followerOf } from '../reading.js';
 
 // How each metric follows from the kernel's numbers, so that the addon can answer a repeated fetch.
 
-export function formulaOf(rows: readonly Series[], field: number, divisor: number): Formula {
+function formulaOf(rows: readonly Series[], field: number, divisor: number): Formula {
   const totals = new BigUint64Array(rows.length);
   Series.column(rows, field, totals);
   const terms: number[] = [];
