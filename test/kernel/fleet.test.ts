@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, onTestFailed, test } from 'vitest';
 import { packagedProgram } from '../../scripts/guest/packages.js';
 import { interpolate, panels } from '../monitoring/grafana.js';
@@ -93,10 +94,12 @@ test('raises an alert for each trouble, while a pool hangs', async () => {
 
 test('lets pmseries select by label what pmlogger recorded and pmproxy put in Redis', async () => {
   onTestFailed(async () => console.error(await guest.sh('cd /tmp/fleet; tail -n 20 pm*.out; ls -lR archives')));
+  // The manual's own, since without its first line pmproxy now and then leaves the metric out.
+  const configuration = readFileSync('docs/recording.md', 'utf8').match(/^log mandatory on once[^`]+/m)[0];
   // Started only now, when pmproxy has long been connected to Redis and watches the folder.
   await guest.sh(`cd /tmp/fleet
-    echo 'log mandatory on 2 sec { dmstats.read }' >pmlogger.conf
-    ${start('pmlogger', '"$PCP_BINADM_DIR/pmlogger" -c pmlogger.conf -l - archives/guest/20260101')}`);
+    echo '${configuration}' >pmlogger.conf
+    ${start('pmlogger', '"$PCP_BINADM_DIR/pmlogger" -c pmlogger.conf -t 2 -l - archives/guest/20260101')}`);
   const select = (device: string) =>
     guest.sh(`pmseries -h 127.0.0.1 -p ${REDIS} 'dmstats.read{device_name == "${device}"}[samples: 1]'`);
   await expect.poll(() => select('other'), POLLING).toMatch(/\] 7 \w{40}\n/);
