@@ -6,12 +6,15 @@ import { agentPid } from './pcp.js';
 const CONFIGURATION = '/etc/pcp/pcp-dmstats.conf';
 const BOUNDS = '2 precise_timestamps histogram:1,60000000000';
 /** Enough fetches for the addon to take over, and to show that it has. */
-const REPEAT = { fetches: 20 };
+const ROUND = { fetches: 20 };
+/** Node's own work can keep the event loop awake for most of a round, whoever answers the fetches. */
+const REPEAT = { ...ROUND, rounds: 10 };
 
 interface Step {
   run?: string;
   only?: string;
   fetches?: number;
+  rounds?: number;
 }
 
 /** For each step, the values of its last fetch, and whether the agent's event loop slept through many of them. */
@@ -32,7 +35,7 @@ test("repeats every statistic in the addon, with the kernel's numbers and the ev
     metrics.trim().split('\n'),
     REPEAT,
     { run: io },
-    { run: 'pmstore dmstats.control.debug 1', ...REPEAT },
+    { run: 'pmstore dmstats.control.debug 1', ...ROUND },
     { run: 'pmstore dmstats.control.debug 0' },
   );
   expect([warm.isFromAddon, debugged.isFromAddon]).toEqual([true, false]);
@@ -107,15 +110,15 @@ test('asks the event loop for the other metrics of a fetch, and counts each read
   const metrics = ['dmdevice.suspended_seconds', 'dmstats.write', 'dmstats.agent.readings', 'dmstats.region.write'];
   const [warm, suspended, resumed] = await fetchSteps(
     metrics,
-    REPEAT,
+    ROUND,
     { run: `${write('blended', { count: 6 })} dmsetup suspend blended` },
-    { run: 'dmsetup resume blended', ...REPEAT },
+    { run: 'dmsetup resume blended', ...ROUND },
   );
   expect(warm.values).toMatchObject({ 'dmdevice.suspended_seconds': [0], 'dmstats.write': [0] });
   expect(suspended.values['dmdevice.suspended_seconds'][0]).toBeGreaterThan(0);
   expect(resumed.values).toMatchObject({ [metrics[0]]: [0], 'dmstats.write': [6], 'dmstats.region.write': [6] });
   const readings = resumed.values[metrics[2]].map((count, at) => count - suspended.values[metrics[2]][at]);
-  expect(readings.filter((count) => count > 0)).toEqual(Array(4).fill(expect.closeTo(REPEAT.fetches, -0.5)));
+  expect(readings.filter((count) => count > 0)).toEqual(Array(4).fill(expect.closeTo(ROUND.fetches, -0.5)));
 });
 
 test('answers in time, with no stale value, when a repeated reading hangs', async () => {
