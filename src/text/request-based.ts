@@ -3,7 +3,7 @@ import { shortList } from './list.js';
 export const REQUEST_BASED_METRIC = 'dmstats.request_based';
 
 export const REQUEST_BASED_REMEDY =
-  'make a region with bounds on the volume above, or set features "2 queue_mode bio" in multipath.conf and make the map again';
+  'use the histogram of the volume above, or set features "2 queue_mode bio" in multipath.conf and make the map again';
 
 export function whyNoBins(devices: readonly string[]): string {
   const names = shortList(devices.toSorted());

@@ -1,6 +1,6 @@
 /** Joins the words into a shell command line, quoting those that need it. */
 export function quote(...words: string[]): string {
-  return words.map((word) => (/^[\w./=-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`)).join(' ');
+  return words.map((word) => (/^[\w./=+:@-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`)).join(' ');
 }
 
 /** The reverse of `quote`. */
