@@ -1,13 +1,20 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { dm } from '../../native/dm.js';
 import { attributeOf } from '../block-devices.js';
-import { sectorsOf, type Device } from '../devices.js';
+import { eventEpoch, sectorsOf, type Device } from '../devices.js';
 
 /** What the block layer says of a device. It changes only with a device-mapper event. */
 export interface Disk {
   /** Undefined where it is not known. */
   readonly sectors: bigint | undefined;
   readonly isRequestBased: boolean;
+  /** The kernel's serial number of the disk, from Linux 5.15. Undefined too where it may be newer than the counts. */
+  readonly sequence?: string;
+}
+
+/** The queue mode is fixed by the first table, so another mode tells as much as another serial number. */
+export function isMadeAgain(before: Disk, now: Disk): boolean {
+  const areNumbered = before.sequence !== undefined && now.sequence !== undefined;
+  return before.isRequestBased !== now.isRequestBased || (areNumbered && before.sequence !== now.sequence);
 }
 
 /** What a device has completed in one direction. */
@@ -55,11 +62,14 @@ export function parseDiskstats(text: string): Diskstats {
   return (number) => (lines.has(number) ? readsAndWrites(lines.get(number)!) : undefined);
 }
 
-function readDisk(device: Device): Disk | undefined {
+function readDisk(device: Device, epoch: number | undefined): Disk | undefined {
   const isRequestBased = existsSync(`/sys/dev/block/${device.number}/mq`);
   const sectors = sectorsOf(device);
+  const serial = attributeOf(device.number, 'diskseq');
+  // After an event, this may no longer be the device whose counts were just read.
+  const sequence = epoch !== undefined && epoch === eventEpoch() ? serial : undefined;
   // Checked last, because the kernel removes this folder first, so its presence shows that the other reads were valid.
-  return existsSync(`/sys/dev/block/${device.number}/dm`) ? { sectors, isRequestBased } : undefined;
+  return existsSync(`/sys/dev/block/${device.number}/dm`) ? { sectors, isRequestBased, sequence } : undefined;
 }
 
 /** Asks sysfs about a device again only after the kernel has signalled a change. */
@@ -70,18 +80,13 @@ export class KernelDisks implements Disks {
 
   refresh(): void {
     const before = this.epoch;
-    try {
-      this.epoch = dm.eventEpoch();
-    } catch {
-      // Errors are ignored here, because listing the devices reports the same one.
-      this.epoch = undefined;
-    }
+    this.epoch = eventEpoch();
     if (this.epoch === undefined || this.epoch !== before) this.known = new WeakMap();
   }
 
   diskOf(device: Device): Disk | undefined {
     let disk = this.known.get(device);
-    if (!disk && (disk = readDisk(device))) this.known.set(device, disk);
+    if (!disk && (disk = readDisk(device, this.epoch))) this.known.set(device, disk);
     return disk;
   }
 

@@ -1,3 +1,4 @@
+import { KEEP_REGIONS } from '../../../advice/commands.js';
 import type { Device } from '../../../devmapper/devices.js';
 import { KernelDisks } from '../../../devmapper/stats/disks.js';
 import type { Fault } from '../../../devmapper/faults.js';
@@ -95,7 +96,7 @@ const readAll = shared((request) =>
     const faults = await readIntoHistory(all, wanted, kernelTimeoutMs(request));
     followers.set(request, following.running);
     if (wanted === all && all.length > 0 && history.read.length === 0) {
-      log.warn('no statistics regions were read: to make them, run "dmstats create --alldevices"');
+      log.warn(`no statistics regions were read: to make them, run "${KEEP_REGIONS}"`);
     }
     return faults;
   }),

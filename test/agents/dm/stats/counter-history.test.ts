@@ -159,3 +159,79 @@ test('counts each read once in every indom, however a device is excluded, rename
     { numRuns: 300 },
   );
 });
+
+test('gives each name just the I/O since the last fetch, whichever device has it and however often that was made', () => {
+  const [slot, name] = [fc.nat(2), fc.constantFrom('a', 'b', 'c')];
+  const action = fc.oneof(
+    { weight: 3, arbitrary: fc.record({ read: slot, count: fc.integer({ min: 1, max: 50 }) }) },
+    { weight: 3, arbitrary: fc.constant({ fetch: true }) },
+    fc.record({ make: slot, name }),
+    fc.record({ rename: slot, name }),
+    fc.record({ swap: fc.tuple(slot, slot) }),
+    fc.record({ remove: slot }),
+  );
+  const REGION = '0: 0+8 4 p DMS_GROUP=:0# histogram:1\n';
+  fc.assert(
+    fc.property(fc.array(action, { maxLength: 80, size: 'max' }), (actions) => {
+      let made = 0;
+      /** By minor number. `fresh` are the reads since the last fetch. */
+      const kernel: ({ name: string; sequence: string; reads: number; fresh: number } | undefined)[] = [];
+      let listed: ({ device: ReturnType<typeof deviceNamed>; sequence: string; regions } | undefined)[] = [];
+      const disks = {
+        ...bioBased(),
+        diskOf: ({ minor }) => ({ sectors: 8n, isRequestBased: false, sequence: kernel[minor]!.sequence }),
+      };
+      const history = new CounterHistory(LAYOUTS, disks);
+      const seen = new Map<string, { value: number; fetch: number }>();
+      const fetch = (number: number) => {
+        // As in the kernel's list, a device that is made again with its number and name looks like the earlier one.
+        listed = Array.from(kernel, (each, minor) => {
+          const before = listed[minor];
+          if (!each || before?.device.name === each.name) return each && { ...before!, sequence: each.sequence };
+          const wasRenamed = before?.sequence === each.sequence;
+          const device = { ...deviceNamed(each.name, wasRenamed ? before.device.identity : {}), minor, wasRenamed };
+          return { device, sequence: each.sequence, regions: parseRegionList(REGION) };
+        });
+        const present = listed.filter((each) => each !== undefined);
+        history.begin(present.map(({ device }) => device));
+        for (const { device, regions } of present) {
+          const { reads } = kernel[device.minor]!;
+          const values = [...counters({ 0: reads, 2: reads }), reads, 0, ...counters({}), 0, 0];
+          history.record(device, regions, BigInt64Array.from(values, BigInt), 0);
+        }
+        history.finish();
+        LAYOUTS.forEach((layout, indom) => {
+          for (const { device } of present) {
+            const series = history.rows(layout).find((each) => each.device === device)!;
+            const [key, value] = [`${indom} ${series.name}`, Number(series.values()[0])];
+            const [before, { fresh, reads }] = [seen.get(key), kernel[device.minor]!];
+            if (before?.fetch === number - 1) expect(value - before.value, key).toBe(fresh);
+            else if (before) expect(value - before.value, key).toSatisfy((gain) => gain >= 0 && gain <= reads);
+            seen.set(key, { value, fetch: number });
+          }
+        });
+        for (const each of kernel) if (each) each.fresh = 0;
+      };
+      const free = (wanted: string) => kernel.forEach((each, minor) => each?.name === wanted && delete kernel[minor]);
+      let fetches = 0;
+      for (const each of actions) {
+        if ('fetch' in each) fetch(++fetches);
+        else if ('remove' in each) delete kernel[each.remove];
+        else if ('make' in each) {
+          free(each.name);
+          kernel[each.make] = { name: each.name, sequence: String(++made), reads: 0, fresh: 0 };
+        } else if ('swap' in each) {
+          const [one, other] = each.swap.map((minor) => kernel[minor]);
+          if (one && other) [one.name, other.name] = [other.name, one.name];
+        } else if ('read' in each) {
+          const device = kernel[each.read];
+          if (device) [device.reads, device.fresh] = [device.reads + each.count, device.fresh + each.count];
+        } else if (kernel[each.rename] && kernel[each.rename]!.name !== each.name) {
+          free(each.name);
+          kernel[each.rename]!.name = each.name;
+        }
+      }
+    }),
+    { numRuns: 300 },
+  );
+});

@@ -12,8 +12,10 @@ export class CounterHistory {
   private reading = 0;
   private devices: readonly Device[] = [];
   private readonly counts = new Map<object, DeviceCounts>();
-  /** Devices that were renamed or excluded. Their history is kept, so that nothing is counted twice if they return. */
+  /** Devices that were excluded, or renamed unseen. Their history is kept, so that nothing is counted twice if they return. */
   private readonly absent = new WeakMap<object, DeviceCounts>();
+  /** The last reading of each device that has never had a region. */
+  private readonly bareAt = new WeakMap<object, number>();
   /** An indom's history costs memory, so it is created only when a client first fetches it. */
   private readonly indoms = new Map<Layout, IndomHistory>();
   // An alias that two groups have ever shared stays ambiguous, so that an instance name never moves between them.
@@ -57,9 +59,11 @@ export class CounterHistory {
     const isNew = !counts;
     if (!counts) {
       counts = this.absent.get(device.identity);
-      if (!counts && regions.length === 0) return;
+      if (!counts && regions.length === 0) return void this.bareAt.set(device.identity, this.reading);
       this.counts.set(device.identity, (counts ??= new DeviceCounts(device, this.accountingOf)));
     }
+    if (device.wasRenamed)
+      counts.hasUnseenPast = (counts.readAt || this.bareAt.get(device.identity)) !== this.reading - 1;
     const disk = this.disks.diskOf(device);
     if (disk) counts.setDisk(disk);
     if (counts.advance(device, regions, values, this.int32s, offset, this.reading) || isNew) this.changed.push(counts);
@@ -117,10 +121,20 @@ export class CounterHistory {
     const byIdentity = new Map(devices.map((device) => [device.identity, device]));
     const leaving = [...this.counts.values()].filter(({ device }) => byIdentity.get(device.identity) !== device);
     for (const indom of this.indoms.values()) indom.retire(leaving, this.reading);
+    const renamed: DeviceCounts[] = [];
     for (const counts of leaving) {
-      this.counts.delete(counts.device.identity);
-      this.absent.set(counts.device.identity, counts);
+      const { identity } = counts.device;
+      if (byIdentity.has(identity) && counts.readAt === this.reading) {
+        counts.rename(byIdentity.get(identity)!);
+        renamed.push(counts);
+      } else {
+        this.counts.delete(identity);
+        this.absent.set(identity, counts);
+      }
     }
+    // The new names start before the counts move on, so that they gain only the I/O since the last reading.
+    if (renamed.length > 0)
+      for (const indom of this.indoms.values()) indom.update(renamed, this.reading, this.isAmbiguous, this.reading);
   }
 
   private findAmbiguous(stale: Set<DeviceCounts>): void {

@@ -1,6 +1,6 @@
 import { bestCover } from '../../../../devmapper/stats/cover.js';
 import type { Device } from '../../../../devmapper/devices.js';
-import type { Disk } from '../../../../devmapper/stats/disks.js';
+import { isMadeAgain, type Disk } from '../../../../devmapper/stats/disks.js';
 import { groupsOf, type Group } from '../../../../devmapper/stats/groups.js';
 import { OWN_PROGRAM_ID } from '../../../../devmapper/stats/own-regions.js';
 import { Counter, COUNTERS, isSameRegion, overlap, type Region } from '../../../../devmapper/stats/regions.js';
@@ -16,12 +16,16 @@ const UNKNOWN_DISK: Disk = { sectors: undefined, isRequestBased: false };
 
 /** The counter history of one device's regions, and a total that counts each sector once. */
 export class DeviceCounts {
+  private static serials = 0;
+  readonly serial: number = DeviceCounts.serials++;
   regions: readonly RegionCounts[] = [];
   groups: readonly Group[] = [];
   /** Undefined while the device has no region. */
   total: Series | undefined;
   /** The number of the last reading that the device was in. */
   readAt = 0;
+  /** Whether what its new regions show may be from long before the last reading, and from under another name. */
+  hasUnseenPast = false;
   disk: Disk = UNKNOWN_DISK;
   /** Only a request-based device has one. */
   correction: DiskstatsCorrection | undefined;
@@ -35,9 +39,20 @@ export class DeviceCounts {
 
   /** Call before `advance`. */
   setDisk(disk: Disk): void {
-    if (disk.sectors === this.disk.sectors && disk.isRequestBased === this.disk.isRequestBased) return;
+    if (disk === this.disk) return;
+    const { sectors, isRequestBased, sequence } = this.disk;
+    if (disk.sectors === sectors && disk.isRequestBased === isRequestBased && disk.sequence === sequence) return;
     this.disk = disk;
     this.listed = undefined;
+  }
+
+  /** Gives the counts of the last reading the device's new name. */
+  rename(device: Device): void {
+    const { total } = this;
+    this.device = device;
+    if (!total) return;
+    this.total = new Series(device.name, device, total.members, total.extent);
+    [this.total.base, this.total.timedBy] = [total.base, total.timedBy];
   }
 
   /** Returns whether the device's name, size, queue mode or regions have changed. */
@@ -56,7 +71,7 @@ export class DeviceCounts {
       if (unplaced) this.total!.base = plus(this.total!.base, unplaced);
       return false;
     }
-    const before = this.total?.values();
+    const before = this.total?.ownValues();
     this.adopt(device, listed, reading);
     const sumsBefore = new Map(this.regions.map((counts) => [counts, counts.sum.slice(0, COUNTERS)]));
     this.advanceRegions(values, int32s, offset);
@@ -66,7 +81,7 @@ export class DeviceCounts {
     if (total && unplaced) total.base = unplaced;
     if (total && coversDevice(members)) total.timedBy = this.correction;
     if (total && before) {
-      const increase = members.reduce((sum, counts) => minus(sum, sumsBefore.get(counts)!), total.values());
+      const increase = members.reduce((sum, counts) => minus(sum, sumsBefore.get(counts)!), total.ownValues());
       total.raiseTo(this.handOver(total, plus(before, increase)));
     }
     this.total = total;
@@ -89,8 +104,8 @@ export class DeviceCounts {
 
   private adopt(device: Device, listed: readonly Region[], reading: number): void {
     const { disk } = this;
-    // The queue mode is fixed by the first table, so another mode means that the device was made again.
-    const lasting = this.regions.filter((counts) => counts.disk.isRequestBased === disk.isRequestBased);
+    const lasting = this.regions.filter((counts) => !isMadeAgain(counts.disk, disk));
+    if (lasting.length < this.regions.length) this.correction = undefined;
     const known = new Map(lasting.map((counts) => [counts.region.id, counts]));
     if (disk.isRequestBased) this.correction ??= new DiskstatsCorrection(this.accountingOf(device));
     else this.correction = undefined;
@@ -122,7 +137,7 @@ export class DeviceCounts {
     const survivors = this.total!.members.filter((counts) => this.byRegion.get(counts.region) === counts);
     const isNewAndDisjoint = ({ firstReading, region }: RegionCounts): boolean =>
       firstReading === this.readAt && !survivors.some((survivor) => overlap(survivor.region, region));
-    const byOldCover = plus(this.total!.values(), total.sumOver(isNewAndDisjoint));
+    const byOldCover = plus(this.total!.ownValues(), total.sumOver(isNewAndDisjoint));
     return sectorsIn(minus(byOldCover, byNewCover)) > 0n ? byOldCover : byNewCover;
   }
 }

@@ -13,6 +13,8 @@ interface SavedValues {
   // Plain numbers, because a typed array costs several times as much to keep.
   readonly values: readonly bigint[];
   readonly at: number;
+  /** The serial of the counts that had the name, because a reference would keep them in memory. */
+  readonly owner: number;
 }
 
 /** Whether a new region overlaps a surviving member of `before`, so that both may have counted the same I/O. */
@@ -22,12 +24,17 @@ function sharesTraffic(before: Series, { regions, readAt }: DeviceCounts, after:
   return before.members.some((member) => isShared(member) && regions.includes(member));
 }
 
+/** DeviceCounts has already carried a device's total over from its previous cover. */
+function continues(before: Series, series: Series, { total }: DeviceCounts): boolean {
+  return series === total || sameElements(before.members, series.members);
+}
+
 /** The instances of one indom. An instance's counters never decrease, however devices and regions change. */
 export class IndomHistory {
   private readonly live = new Map<DeviceCounts, Series[]>();
   private readonly saved = new Map<string, SavedValues>();
-  /** The series of a retired device, which resume if it returns with the same regions. */
-  private readonly retired = new WeakMap<DeviceCounts, Series[]>();
+  /** The last series of each name that a device has given up, which resumes if the device takes that name again. */
+  private readonly retired = new WeakMap<DeviceCounts, Map<string, Series>>();
   private shown: { readonly devices: readonly DeviceCounts[]; readonly rows: readonly Series[] } | undefined;
 
   constructor(private readonly layout: Layout) {}
@@ -43,63 +50,65 @@ export class IndomHistory {
   /** Call when these devices are gone, or are about to count under another name. */
   retire(devices: Iterable<DeviceCounts>, reading: number): void {
     for (const counts of devices) {
-      for (const series of this.live.get(counts) ?? []) this.save(series, reading);
-      const carrying = this.live.get(counts)?.filter(({ base }) => base.some((value) => value !== 0n));
-      if (carrying?.length) this.retired.set(counts, carrying);
+      const retired = this.retired.get(counts) ?? new Map<string, Series>();
+      for (const series of this.live.get(counts) ?? []) {
+        this.save(series, counts, reading);
+        retired.set(series.name, series);
+      }
+      this.retired.set(counts, retired);
       if (this.live.delete(counts)) this.shown = undefined;
     }
   }
 
-  /** Call after a reading in which these devices changed. */
-  update(devices: readonly DeviceCounts[], reading: number, isAmbiguous: (alias: string) => boolean): void {
+  /** Call when these devices have changed. Regions that are newer than `lastReading` have only new I/O. */
+  update(
+    devices: readonly DeviceCounts[],
+    reading: number,
+    isAmbiguous: (alias: string) => boolean,
+    lastReading = reading - 1,
+  ): void {
     this.shown = undefined;
-    const fresh: Series[] = [];
+    const fresh: [Series, DeviceCounts][] = [];
     for (const counts of devices) {
       const old = new Map(this.live.get(counts)?.map((series) => [series.name, series]));
       const rows = this.layout(counts, isAmbiguous);
-      const byName = (): Map<string, Series> => new Map(rows.map((series) => [series.name, series]));
-      if (this.retired.has(counts)) this.resume(counts, byName());
       for (const series of rows) {
         const before = old.get(series.name);
-        // DeviceCounts has already carried a device's total over from its previous cover.
-        const continues = before && (series === counts.total || sameElements(before.members, series.members));
-        if (!continues) fresh.push(series);
-        else if (old.delete(series.name) && series !== counts.total) series.base = before.base;
+        if (!before || !continues(before, series, counts)) fresh.push([series, counts]);
+        else if (old.delete(series.name)) series.shift = before.shift;
       }
-      const successors = old.size > 0 ? byName() : undefined;
+      const successors = old.size > 0 ? new Map(rows.map((series) => [series.name, series])) : undefined;
       for (const series of old.values()) {
         // The saved values do not include regions that are new in this reading, unless those overlap an old member.
-        this.save(series, sharesTraffic(series, counts, successors!.get(series.name)) ? reading : reading - 1);
+        this.save(series, counts, sharesTraffic(series, counts, successors!.get(series.name)) ? reading : reading - 1);
       }
       this.live.set(counts, rows);
+      // Without a region even the device's total starts anew.
+      if (rows.length === 0) this.retired.delete(counts);
     }
     // Restore last, because an instance name can move from one device to another in the same reading.
-    for (const series of fresh) this.restore(series);
+    for (const [series, counts] of fresh) this.restore(series, counts, lastReading);
     for (const name of this.saved.keys()) {
       if (this.saved.size <= MAX_SAVED) break;
       this.saved.delete(name);
     }
   }
 
-  private resume(counts: DeviceCounts, rows: ReadonlyMap<string, Series>): void {
-    for (const before of this.retired.get(counts)!) {
-      const series = rows.get(before.name);
-      if (series && sameElements(before.members, series.members)) series.raiseTo(before.values());
-    }
-    this.retired.delete(counts);
+  private save(series: Series, { serial }: DeviceCounts, at: number): void {
+    this.saved.set(series.name, { values: [...series.values()], at, owner: serial });
   }
 
-  private save(series: Series, at: number): void {
-    const values = series.values();
-    if (values.some((value) => value !== 0n)) this.saved.set(series.name, { values: [...values], at });
-  }
-
-  private restore(series: Series): void {
-    const memory = this.saved.get(series.name);
-    if (!memory) return;
+  /** A name goes on from its last values, and gains nothing that was counted under another. */
+  private restore(series: Series, counts: DeviceCounts, lastReading: number): void {
+    const [memory, before] = [this.saved.get(series.name), this.retired.get(counts)?.get(series.name)];
     this.saved.delete(series.name);
-    series.raiseTo(
-      series.sumOver(({ firstReading }) => firstReading > memory.at).map((sum, field) => sum + memory.values[field]!),
-    );
+    this.retired.get(counts)?.delete(series.name);
+    const isOwn = memory === undefined || memory.owner === counts.serial;
+    if (before && isOwn && continues(before, series, counts)) series.shift = before.shift;
+    else if (memory) {
+      const since = isOwn ? memory.at : counts.hasUnseenPast ? Infinity : lastReading;
+      const gained = series.sumOver(({ firstReading }) => firstReading > since);
+      series.shiftTo(gained.map((sum, field) => sum + memory.values[field]!));
+    }
   }
 }

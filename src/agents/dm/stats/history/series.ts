@@ -21,6 +21,9 @@ export class Series {
   /** How many neighbouring numbers make up one field. */
   readonly span: number;
   private readonly parts: readonly BigInt64Array[];
+  private earlier: BigInt64Array = ZEROS;
+  private shifted: BigInt64Array = ZEROS;
+  /** The base and the shift together. */
   private carried: BigInt64Array = ZEROS;
   /** The one array that has the instance's values as they are, if there is nothing to add up. */
   private direct: BigInt64Array | undefined;
@@ -42,14 +45,24 @@ export class Series {
     this.direct = this.span === 1 && this.parts.length === 1 ? this.parts[0] : undefined;
   }
 
-  /** What the instance had counted before its present regions. */
+  /** What the device had counted before its present regions. */
   get base(): BigInt64Array {
-    return this.carried;
+    return this.earlier;
   }
 
   set base(values: BigInt64Array) {
-    this.carried = values;
-    if (values !== ZEROS) this.direct = undefined;
+    this.earlier = values;
+    this.carry();
+  }
+
+  /** What makes the instance go on from where its name left off. It is negative for a device that had counted more. */
+  get shift(): BigInt64Array {
+    return this.shifted;
+  }
+
+  set shift(values: BigInt64Array) {
+    this.shifted = values;
+    this.carry();
   }
 
   /** Writes one field of each series, in a form that lets V8 avoid allocating bigints. */
@@ -94,16 +107,32 @@ export class Series {
     return sums;
   }
 
-  values(): BigInt64Array {
+  /** The values without the shift. */
+  ownValues(): BigInt64Array {
     return plus(this.base, this.sumOver(everyMember));
   }
 
-  /** Raises each counter to at least these values, so that it never decreases. */
+  values(): BigInt64Array {
+    return plus(this.carried, this.sumOver(everyMember));
+  }
+
+  /** Makes the counters go on from these values. */
+  shiftTo(values: BigInt64Array): void {
+    this.shift = minus(values, this.ownValues()).map((gap, field) => (field === Counter.inProgress ? 0n : gap));
+  }
+
+  /** Raises each of its own counters to at least these values, so that it never decreases. */
   raiseTo(values: BigInt64Array): void {
-    const shortfall = minus(values, this.values()).map((gap, field) => {
+    const shortfall = minus(values, this.ownValues()).map((gap, field) => {
       return gap > 0n && field !== Counter.inProgress ? gap : 0n;
     });
     if (shortfall.some((gap) => gap !== 0n)) this.base = plus(this.base, shortfall);
+  }
+
+  private carry(): void {
+    if (this.earlier === ZEROS && this.shifted === ZEROS) return;
+    this.carried = this.earlier === ZEROS ? this.shifted : plus(this.earlier, this.shifted);
+    this.direct = undefined;
   }
 }
 
