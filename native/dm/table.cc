@@ -35,6 +35,7 @@ std::string describeTable(dm_task* task, const std::vector<std::string>& keyless
   dm_info info{};
   dm_task_get_info(task, &info);
   std::string text = info.read_only ? "ro" : "rw";
+  if (info.inactive_table) text.append(" inactive");
   void* next = nullptr;
   do {
     uint64_t start = 0, length = 0;

@@ -11,6 +11,8 @@ export interface Device extends DeviceAddress {
   readonly uuid: string;
   /** The same object before and after the device is renamed. */
   readonly identity: object;
+  /** Whether it was ever listed under another name. */
+  readonly wasRenamed?: boolean;
 }
 
 export class DeviceMapperUnavailable extends Error {
@@ -47,6 +49,7 @@ function parseEntry(fields: readonly string[], before: ListEntry | undefined): L
     name: printable(kernelName),
     uuid: printable(kernelUuid),
     identity,
+    wasRenamed: isRenamed,
   };
   return { device, kernelUuid, events };
 }
@@ -64,8 +67,8 @@ async function listFields(): Promise<string> {
   }
 }
 
-// Errors are ignored here, because listing the devices reports the same one.
-function eventEpoch(): number | undefined {
+/** Changes with each device-mapper event. Errors are ignored, because listing the devices reports the same one. */
+export function eventEpoch(): number | undefined {
   try {
     return dm.eventEpoch();
   } catch {

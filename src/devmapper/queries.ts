@@ -26,6 +26,7 @@ const KEYLESS_TYPES = [
   'vdo',
   'snapshot',
   'snapshot-merge',
+  'snapshot-origin',
 ];
 
 /** Each kind of query has its own lanes, so that a blocked status does not delay a table or a message. */

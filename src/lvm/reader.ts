@@ -20,6 +20,7 @@ const RECHECK_MS = 200;
 export interface LvmReading extends Report {
   /** By the name of the profile, and under "" those of lvm.conf. */
   readonly policies: ReadonlyMap<string, Policies>;
+  readonly resizesCachedPools: boolean;
   /** Why the report may be incomplete. */
   readonly problem: string | undefined;
 }
@@ -90,7 +91,7 @@ export class LvmReader {
         if (!policies.has(profile)) policies.set(profile, await this.settings.policiesOf(profile, run, settings));
       }
     }
-    return { ...scan.report, policies, problem: scan.problem };
+    return { ...scan.report, policies, resizesCachedPools: settings.resizesCachedPools, problem: scan.problem };
   }
 
   private async scan(run: RunLvm, settings: Settings, tables: Tables, isThorough: boolean): Promise<Scan> {

@@ -10,6 +10,8 @@ export const QUIET = `log { verbose=0 silent=0 level=0 syslog=0 report_command_l
 export interface Settings {
   /** From LVM 2.03. */
   readonly hasNoLocking: boolean;
+  /** From LVM 2.03.12, which is also the first with a devices file. */
+  readonly resizesCachedPools: boolean;
   readonly usesHints: boolean;
   readonly scansVolumes: boolean;
   /** Its name within the folder "devices", where one is to be used. */
@@ -40,6 +42,7 @@ export function parseSettings(text: string): Settings {
   };
   return {
     hasNoLocking: values.has('hints'),
+    resizesCachedPools: values.has('use_devicesfile'),
     usesHints: strings('hints')[0] === 'all',
     scansVolumes: isOn('scan_lvs') || !values.has('scan_lvs'),
     devicesFile: isOn('use_devicesfile') ? strings('devicesfile')[0] : undefined,

@@ -1,5 +1,6 @@
 import { constants } from 'node:fs';
-import { close, fdatasync, fstat, open, read, writeFile } from './fs.js';
+import { dirname } from 'node:path';
+import { close, fdatasync, fstat, mkdir, open, read, rename, writeFile } from './fs.js';
 
 const CHUNK_BYTES = 1 << 16;
 
@@ -51,4 +52,11 @@ export async function writeDurably(path: string, flags: 'a' | 'w', text: string)
   } finally {
     await close(file);
   }
+}
+
+/** A crash leaves the old text or the new. Calls for one path must not overlap. */
+export async function replaceDurably(path: string, text: string): Promise<void> {
+  await mkdir(dirname(path), { recursive: true, mode: 0o755 });
+  await writeDurably(`${path}.new`, 'w', text);
+  await rename(`${path}.new`, path);
 }

@@ -38,12 +38,13 @@ test('counts the mismatches of a keyed integrity device, as integritysetup does'
   expect(await guest.sh('integritysetup status summed')).toMatch(/failures: +3\b/);
 });
 
-test('has the integrity device under LUKS2, which leaves the checking to the crypt target', async () => {
+test('gives no count for the integrity device under LUKS2, which leaves the checking to the crypt target', async () => {
   const values = await metricAfter(
     `${disk('vault-disk', 8)} head -c 64 /dev/urandom >/run/vault-key
     cryptsetup luksFormat -q --pbkdf pbkdf2 --pbkdf-force-iterations 1000 --luks2-keyslots-size 512k --integrity hmac-sha256 --integrity-no-wipe -d /run/vault-key /dev/mapper/vault-disk
     cryptsetup open -d /run/vault-key /dev/mapper/vault-disk vault; ${failingRead('vault', 100)}`,
     'dmintegrity.mismatches',
   );
-  expect(values.vault_dif).toBe('0');
+  expect(values).not.toHaveProperty('vault_dif');
+  expect(await guest.sh('pcp dmstats check -x sealed,summed')).toMatch(/^STORAGE OK/);
 });

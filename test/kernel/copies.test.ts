@@ -21,6 +21,7 @@ test.each([
   // A header and one chunk of metadata come on top.
   expect(await snapshotAfter(script, state)).toEqual({
     size_bytes: '8388608',
+    writable: '1',
     used_bytes: `${64 * 4096}`,
     total_bytes: '1048576',
     metadata_bytes: '8192',
@@ -80,6 +81,7 @@ test('shows a mirror, and its failed leg', async () => {
     await raidAfter(`${legs('side')} dmsetup create twin --table '${table}'; ${until('twin', '16/16')}`, 'twin'),
   ).toEqual({
     level: 'mirror',
+    counted_twice: '0',
     'legs.total': '2',
     'legs.failed': '0',
     'legs.health': 'AA',

@@ -140,8 +140,14 @@ test('tells whether a pool will be extended, and LVM then does so', async () => 
       ${write('my--vg-running', { count: 10, sectors: 2048, at: 12 * 2048 })}
       ${write('my--vg-plain', { count: 55, sectors: 32 })}`),
   ).toEqual({ autoextends: ['1', '1'], findings: [] });
+  expect((await guest.run('pcp dmstats check -c data=90')).status).toBe(2);
+  // dmeventd has acted at 90% already, and will not again before 95%.
+  expect(await verdict("sed -i 's/= 95/= 80/' /etc/lvm/profile/eager.profile; touch /run/lock/lvm")).toEqual({
+    autoextends: ['0', '1'],
+    findings: ['warning data-space my--vg-pool, and autoextend'],
+  });
   expect(
-    await verdict(`sed -i 's/= 50/= 900/' /etc/lvm/profile/eager.profile
+    await verdict(`sed -i 's/= 50/= 900/; s/= 80/= 95/' /etc/lvm/profile/eager.profile
       sed -i 's/monitoring = 1/& snapshot_autoextend_percent = 90000/' /etc/lvm/lvm.conf; touch /run/lock/lvm`),
   ).toEqual({
     autoextends: ['0', '0'],

@@ -42,12 +42,14 @@ describe('without multipathd', () => {
       hardware_handler: '0',
       permissions: 'rw',
       'paths.active': '4',
+      'paths.expected': '4',
       'paths.failed': '0',
     });
     expect(instanceIn(values, MAP, 'bare')).toMatchObject({
       size: '10M',
       permissions: 'ro',
       'paths.active': '0',
+      'paths.expected': '0',
       'paths.failed': '0',
     });
     expect(values[`${MAP}.wwid`]).toEqual({ trio: '3600a' });
@@ -157,6 +159,7 @@ describe('with multipathd', () => {
     expect(values).toEqual({
       ...expected,
       [`${MAP}.paths.active`]: { mpatha: '3' },
+      [`${MAP}.paths.expected`]: { mpatha: '3' },
       [`${MAP}.paths.failed`]: { mpatha: '0' },
     });
   });

@@ -14,7 +14,7 @@ afterEach(async () => {
 
 test('has no values without regions, says what to do, and makes none', async () => {
   expect(await reads(zero('bare'))).toEqual({});
-  expect(await agentLog()).toContain('run "dmstats create --alldevices"');
+  expect(await agentLog()).toContain('run "sudo pcp dmstats install --keep"');
   expect(await guest.sh('dmsetup message bare 0 @stats_list')).toMatch(/^\s*$/);
 });
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { hasRoom } from '../../src/lvm/autoextend/policy.js';
+import { dataRoomOf } from '../../src/lvm/autoextend/room.js';
 import { parseReport } from '../../src/lvm/report/parse.js';
 import { mutated } from '../mutated.js';
 
@@ -27,16 +27,26 @@ test('a damaged report that lacks a volume is never marked as complete', () => {
   );
 });
 
-test('a mirror needs the whole extension on each leg', () => {
-  const [group] = parseReport(TEXT)!.report.groups;
-  const raid = group.volumes.find(({ name }) => name === 'raid')!;
-  // It has 8 MiB, and the fuller disk has 147 MiB free.
-  expect([1800, 1900].map((percent) => hasRoom(group, raid, { threshold: 70, percent }))).toEqual([true, false]);
+const MIB = 2n ** 20n;
+const [GROUP] = parseReport(TEXT)!.report.groups;
+const roomOf = (name: string, group = GROUP, resizesCached = true) =>
+  dataRoomOf(
+    group,
+    group.volumes.find((volume) => volume.name === name)!,
+    resizesCached,
+  );
+
+test('gives a mirror the room of its fuller disk, and a linear pool that of all', () => {
+  expect([roomOf('raid'), roomOf('pool')]).toEqual([147n * MIB, GROUP.freeBytes]);
 });
 
 test.each([{ isMissing: true }, { isAllocatable: false }])('has no room on a physical volume with %o', (change) => {
-  const [group] = parseReport(TEXT)!.report.groups;
-  const raid = group.volumes.find(({ name }) => name === 'raid')!;
-  const physicalVolumes = group.physicalVolumes.with(0, { ...group.physicalVolumes[0], ...change });
-  expect(hasRoom({ ...group, physicalVolumes }, raid, { threshold: 70, percent: 20 })).toBe(false);
+  const physicalVolumes = GROUP.physicalVolumes.with(0, { ...GROUP.physicalVolumes[0], ...change });
+  expect(roomOf('raid', { ...GROUP, physicalVolumes })).toBe(0n);
+});
+
+test('does not tell the room where LVM may not use it', () => {
+  const volumes = GROUP.volumes.map((volume) => ({ ...volume, allocation: 'inherit' }));
+  expect(roomOf('pool', { ...GROUP, volumes, allocation: 'contiguous' })).toBeUndefined();
+  expect([roomOf('cached'), roomOf('cached', GROUP, false)]).toEqual([GROUP.freeBytes, undefined]);
 });

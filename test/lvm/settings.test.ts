@@ -24,6 +24,7 @@ activation {
 test("reads lvmconfig's output, and takes a threshold below 50 as LVM does", () => {
   expect(parseSettings(TEXT)).toEqual({
     hasNoLocking: true,
+    resizesCachedPools: true,
     usesHints: true,
     scansVolumes: false,
     devicesFile: 'system.devices',

@@ -1,3 +1,4 @@
+import { attributeOf } from '../block-devices.js';
 import { sectorsOf, type Device } from '../devices.js';
 import { ParseError } from '../faults.js';
 import { lvmNameOf } from '../names.js';
@@ -111,6 +112,10 @@ export function failedLegsOf({ status, splitLegs }: Raid): number {
 
 export function mismatchesOf({ status }: Raid): bigint | undefined {
   return status.target === 'raid' ? status.mismatchedSectors : undefined;
+}
+
+export function isCountedTwice({ device, status }: Raid): boolean {
+  return status.target === 'raid' && attributeOf(device.number, 'queue/iostats') === '1';
 }
 
 /** With --trackchanges, LVM leaves a gap in a raid1 while the leg's image stays active beside it. */

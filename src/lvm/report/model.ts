@@ -8,6 +8,8 @@ export interface PhysicalVolume {
   readonly number: string | undefined;
   readonly sizeBytes: bigint | undefined;
   readonly freeBytes: bigint | undefined;
+  /** What its device has beyond its last extent. Negative if the device has shrunk. */
+  readonly unclaimedBytes: bigint | undefined;
   /** A device that has come back stays missing until "vgextend --restoremissing". */
   readonly isMissing: boolean;
   readonly isAllocatable: boolean;
@@ -20,6 +22,7 @@ export interface Segment {
   readonly dataLegs: number;
   /** Of a thin pool. LVM raises it whenever it adds or removes one of the pool's volumes. */
   readonly transactionId: bigint | undefined;
+  readonly cacheMode: string | undefined;
 }
 
 export interface LogicalVolume {
@@ -33,6 +36,8 @@ export interface LogicalVolume {
   /** The hidden volume that has a pool's data. */
   readonly dataVolume: string | undefined;
   readonly profile: string | undefined;
+  /** The allocation policy, such as normal, or inherit for that of the group. */
+  readonly allocation: string | undefined;
   readonly isHidden: boolean;
   /** Whether some of it lies on a missing physical volume. */
   readonly isPartial: boolean;
@@ -48,6 +53,7 @@ export interface VolumeGroup {
   readonly pvCount: bigint | undefined;
   readonly missingPvCount: bigint | undefined;
   readonly profile: string | undefined;
+  readonly allocation: string | undefined;
   readonly physicalVolumes: readonly PhysicalVolume[];
   readonly volumes: readonly LogicalVolume[];
   /** False where the row of a volume could not be read. */
@@ -62,4 +68,13 @@ export interface Report {
 
 export function physicalVolumesOf({ groups, orphans }: Report): PhysicalVolume[] {
   return [...groups.flatMap((group) => group.physicalVolumes), ...orphans];
+}
+
+export function volumeNamed({ volumes }: VolumeGroup, name: string): LogicalVolume | undefined {
+  return volumes.find((volume) => volume.name === name);
+}
+
+/** The hidden volume that has a pool's data, or else the volume itself. */
+export function dataPartOf(group: VolumeGroup, volume: LogicalVolume): LogicalVolume | undefined {
+  return volume.dataVolume === undefined ? volume : volumeNamed(group, volume.dataVolume);
 }

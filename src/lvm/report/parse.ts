@@ -2,10 +2,10 @@ import type { LogicalVolume, PhysicalVolume, Report, Segment, VolumeGroup } from
 
 /** The columns of each part of "lvm fullreport". None needs the kernel. */
 export const COLUMNS = {
-  vg: 'vg_uuid,vg_name,vg_size,vg_free,vg_extent_size,pv_count,vg_missing_pv_count,lv_count,vg_profile',
-  pv: 'pv_uuid,vg_uuid,pv_name,pv_major,pv_minor,pv_size,pv_free,pv_missing,pv_allocatable',
-  lv: 'lv_uuid,vg_uuid,lv_name,lv_size,lv_role,pool_lv,data_lv,lv_health_status,lv_profile',
-  seg: 'lv_uuid,vg_uuid,segtype,stripes,data_stripes,transaction_id',
+  vg: 'vg_uuid,vg_name,vg_size,vg_free,vg_extent_size,pv_count,vg_missing_pv_count,lv_count,vg_profile,vg_allocation_policy',
+  pv: 'pv_uuid,vg_uuid,pv_name,pv_major,pv_minor,pv_size,pv_free,pv_missing,pv_allocatable,dev_size,pe_start,pv_mda_count,pv_mda_size',
+  lv: 'lv_uuid,vg_uuid,lv_name,lv_size,lv_role,pool_lv,data_lv,lv_health_status,lv_profile,lv_allocation_policy',
+  seg: 'lv_uuid,vg_uuid,segtype,stripes,data_stripes,transaction_id,cache_mode',
   pvseg: 'pvseg_start',
 } as const;
 
@@ -34,6 +34,13 @@ function whole(text: string | undefined): bigint | undefined {
   return matching(/^\d{1,19}$/, text) === undefined ? undefined : BigInt(text!);
 }
 
+/** A second copy of the metadata lies at the end of the device. */
+function unclaimedBytesIn(row: Row): bigint | undefined {
+  const [device, start, size] = [row.dev_size, row.pe_start, row.pv_size].map(whole);
+  if (!device || start === undefined || size === undefined) return undefined;
+  return device - start - size - (row.pv_mda_count === '2' ? 2n * (whole(row.pv_mda_size) ?? 0n) : 0n);
+}
+
 function physicalVolumeIn(row: Row): PhysicalVolume {
   const path = matching(/^\//, row.pv_name);
   return {
@@ -42,6 +49,7 @@ function physicalVolumeIn(row: Row): PhysicalVolume {
     number: path && matching(/^\d+:\d+$/, `${row.pv_major}:${row.pv_minor}`),
     sizeBytes: whole(row.pv_size),
     freeBytes: whole(row.pv_free),
+    unclaimedBytes: unclaimedBytesIn(row),
     isMissing: row.pv_missing === '1',
     isAllocatable: row.pv_allocatable === '1',
   };
@@ -56,6 +64,7 @@ function segmentIn(row: Row): Segment {
     legs,
     dataLegs: Math.min(Number(whole(row.data_stripes) || 1), Math.ceil(legs / copies)),
     transactionId: whole(row.transaction_id),
+    cacheMode: matching(NAME, row.cache_mode),
   };
 }
 
@@ -69,6 +78,7 @@ function volumeIn(row: Row, lastSegment: Segment | undefined): LogicalVolume {
     pool: matching(NAME, row.pool_lv),
     dataVolume: matching(NAME, row.data_lv),
     profile: matching(NAME, row.lv_profile),
+    allocation: matching(NAME, row.lv_allocation_policy),
     // A pool has the role "private" too, so only the brackets around a name tell.
     isHidden: row.hidden !== undefined,
     isPartial: row.lv_health_status === 'partial',
@@ -93,6 +103,7 @@ function groupIn(row: Row, physicalVolumes: PhysicalVolume[], volumes: LogicalVo
     pvCount: whole(row.pv_count),
     missingPvCount: whole(row.vg_missing_pv_count),
     profile: matching(NAME, row.vg_profile),
+    allocation: matching(NAME, row.vg_allocation_policy),
     physicalVolumes,
     volumes,
     hasAllVolumes: visible.length >= Number(whole(row.lv_count)) && visible.every(({ kind }) => kind !== undefined),

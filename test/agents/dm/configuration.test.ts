@@ -104,7 +104,7 @@ test('either makes a rule of every line of a damaged file, or names the first li
 
 test('ships a file with no rule in force, whose examples are sound', () => {
   const shipped = readFileSync('config/pcp-dmstats.conf', 'utf8');
-  expect(parseConfiguration(shipped)).toEqual({ filters: [], keeps: [] });
+  expect(parseConfiguration(shipped)).toEqual({ filters: [], keeps: [], paths: [] });
   expect(parseConfiguration(shipped.replace(/^# {3}(?=\w)/gm, '')).keeps).toHaveLength(3);
 });
 
@@ -211,4 +211,12 @@ test('names each rule that decides nothing, and guesses what was meant', () => {
     'line 6: "leave a" matches only devices that an earlier line decides',
     'line 7: "include ^a$" matches no device',
   ]);
+});
+
+test('reads how many paths a map should have', () => {
+  const { paths } = parseConfiguration('PATHS  mpath{a,b}   2 \npaths * 4 # the rest');
+  expect(['mpathb', 'other'].map((name) => paths.find(({ matches }) => matches(name))?.count)).toEqual([2, 4]);
+  for (const line of ['paths mpatha', 'paths mpatha 0', 'paths mpatha two', 'paths 2']) {
+    expect(() => parseConfiguration(line)).toThrow('line 1: paths takes a pattern and a number');
+  }
 });

@@ -2,8 +2,7 @@ import { watch, type FSWatcher } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { varConfigPath } from '../../../pcp/paths.js';
 import { log } from '../../../pmda/index.js';
-import { writeDurably } from '../../../system/file.js';
-import { mkdir, rename } from '../../../system/fs.js';
+import { replaceDurably } from '../../../system/file.js';
 import { configurationPath, readConfiguration } from './file.js';
 import { invalidRules } from './rule-warnings.js';
 import { NO_RULES, type Configuration } from './rules.js';
@@ -21,13 +20,6 @@ let settling: NodeJS.Timeout | undefined;
 /** The last valid file is saved, so that a restart with a broken file keeps the old rules. */
 function lastGoodPath(): string {
   return varConfigPath('dm/last-good.conf');
-}
-
-async function saveLastGood(text: string): Promise<void> {
-  const path = lastGoodPath();
-  await mkdir(dirname(path), { recursive: true, mode: 0o755 });
-  await writeDurably(`${path}.new`, 'w', text);
-  await rename(`${path}.new`, path);
 }
 
 function reloadSoon(): void {
@@ -61,7 +53,9 @@ async function reload(): Promise<void> {
     if (found.text !== before.text) {
       current = found;
       log.info(`${path} is in force`);
-      saveLastGood(found.text).catch((error: Error) => log.warn(`cannot keep a copy of ${path}: ${error.message}`));
+      replaceDurably(lastGoodPath(), found.text).catch((error: Error) =>
+        log.warn(`cannot keep a copy of ${path}: ${error.message}`),
+      );
     }
   } catch (error) {
     log.warn(`${(error as Error).message}; the last good configuration stays in force`);

@@ -6,8 +6,8 @@ function describe({ line, text }: Rule, warning: string): string {
   return `line ${line}: "${visible(text.slice(0, 80))}" ${warning}`;
 }
 
-function inOrder({ filters, keeps }: Configuration): Rule[] {
-  return [...filters, ...keeps].sort((first, second) => first.line - second.line);
+export function inOrder({ filters, keeps, paths }: Configuration): Rule[] {
+  return [...filters, ...keeps, ...paths].sort((first, second) => first.line - second.line);
 }
 
 /** A warning for each rule that can never match, unless its pattern is literally one of these device names. */
@@ -35,7 +35,7 @@ function hintFor({ matches }: Rule, names: readonly string[]): string {
 export function unusedRules(configuration: Configuration, names: readonly string[]): string[] {
   const deciders = (rules: readonly Rule[]): (Rule | undefined)[] =>
     names.map((name) => rules.find(({ matches }) => matches(name)));
-  const deciding = new Set([...deciders(configuration.filters), ...deciders(configuration.keeps)]);
+  const deciding = new Set([configuration.filters, configuration.keeps, configuration.paths].flatMap(deciders));
   return inOrder(configuration).flatMap((rule) => {
     if (rule.problem || deciding.has(rule)) return [];
     if (!names.some(rule.matches)) return describe(rule, `matches no device${hintFor(rule, names)}`);

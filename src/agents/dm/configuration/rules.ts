@@ -1,4 +1,5 @@
 import type { RegionLayout } from '../../../devmapper/stats/own-regions.js';
+import { DEFAULT_BOUNDS } from '../../../regions/defaults.js';
 import { linesOf } from '../../../text/decode.js';
 import { parseDuration } from '../../../text/durations.js';
 import { BraceExpander } from './brace-expansion.js';
@@ -6,8 +7,8 @@ import { parsePattern, type Pattern } from './pattern.js';
 
 const MAX_AREAS = 65_536;
 const MAX_BOUNDS = 64;
+const MAX_PATHS = 1024;
 const MAX_RULES = 10_000;
-const DEFAULT_BOUNDS = '100us,250us,500us,1ms,2500us,5ms,10ms,25ms,50ms,100ms,250ms,1s';
 
 export interface Rule extends Pattern {
   readonly line: number;
@@ -19,14 +20,16 @@ export interface Configuration {
   readonly filters: readonly (Rule & { readonly includes: boolean })[];
   /** A "leave" rule has no layout, and its devices get no region. */
   readonly keeps: readonly (Rule & { readonly layout: RegionLayout | undefined })[];
+  readonly paths: readonly (Rule & { readonly count: number })[];
 }
 
 interface Draft {
   readonly filters: Configuration['filters'][number][];
   readonly keeps: Configuration['keeps'][number][];
+  readonly paths: Configuration['paths'][number][];
 }
 
-export const NO_RULES: Configuration = { filters: [], keeps: [] };
+export const NO_RULES: Configuration = { filters: [], keeps: [], paths: [] };
 
 export function isIncluded({ filters }: Configuration, device: string): boolean {
   return filters.find(({ matches }) => matches(device))?.includes ?? true;
@@ -71,6 +74,11 @@ function parseLayout(text: string): RegionLayout {
   return { areas: Number(areas), boundsNs: parseBounds(options.get('bounds') ?? DEFAULT_BOUNDS) };
 }
 
+function parsePathCount(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_PATHS) return Number(text);
+  throw new Error(`paths takes a pattern and a number from 1 to ${MAX_PATHS}, as in "paths mpatha 2"`);
+}
+
 function patternOf(word: string | undefined, braces: BraceExpander): Pattern {
   if (word === undefined) throw new Error('a pattern is missing, such as vg0-*');
   const pattern = word.replace(/^(["'])(.*)\1$/, '$2').replace(/(["']),\1/g, ',');
@@ -85,23 +93,26 @@ function patternOf(word: string | undefined, braces: BraceExpander): Pattern {
   return parsed;
 }
 
-function addRule(text: string, line: number, { filters, keeps }: Draft, braces: BraceExpander): void {
+function addRule(text: string, line: number, { filters, keeps, paths }: Draft, braces: BraceExpander): void {
   const words = text.replace(/\s+/g, ' ').replace(/, (?!(?:areas|bounds) ?=)/gi, ',');
   const [verb = '', pattern, ...options] = words.split(' ');
   const rule = verb.toLowerCase();
-  if (!['include', 'exclude', 'keep', 'leave'].includes(rule)) {
-    throw new Error(`${quoted(verb)} is not include, exclude, keep or leave`);
+  if (!['include', 'exclude', 'keep', 'leave', 'paths'].includes(rule)) {
+    throw new Error(`${quoted(verb)} is not include, exclude, keep, leave or paths`);
   }
   const common = { ...patternOf(pattern, braces), line, text: `${rule} ${pattern}` };
-  if (rule !== 'keep' && options.length > 0) throw new Error(`${rule} takes one pattern: join several with commas`);
-  if (rule === 'include' || rule === 'exclude') filters.push({ ...common, includes: rule === 'include' });
+  if (rule === 'paths') paths.push({ ...common, count: parsePathCount(options.join(' ')) });
+  else if (rule !== 'keep' && options.length > 0)
+    throw new Error(`${rule} takes one pattern: join several with commas`);
+  else if (rule === 'include' || rule === 'exclude') filters.push({ ...common, includes: rule === 'include' });
   else keeps.push({ ...common, layout: rule === 'keep' ? parseLayout(options.join(' ')) : undefined });
-  if (filters.length + keeps.length > MAX_RULES) throw new Error(`there are more than ${MAX_RULES} rules`);
+  if (filters.length + keeps.length + paths.length > MAX_RULES)
+    throw new Error(`there are more than ${MAX_RULES} rules`);
 }
 
 /** Throws at the first mistake, naming its line. */
 export function parseConfiguration(text: string): Configuration {
-  const configuration: Draft = { filters: [], keeps: [] };
+  const configuration: Draft = { filters: [], keeps: [], paths: [] };
   const braces = new BraceExpander();
   linesOf(text).forEach((raw, index) => {
     const line = raw.replace(/(^|\s)#.*/s, '').trim();

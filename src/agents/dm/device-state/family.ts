@@ -1,16 +1,19 @@
 import { namesBelow } from '../../../devmapper/block-devices.js';
 import type { Device } from '../../../devmapper/devices.js';
 import type { Silence } from '../../../devmapper/stalls/watch.js';
+import { laneOf, Queries } from '../../../devmapper/queries.js';
 import { errorSectorsOf, sectorsIn } from '../../../devmapper/targets/error.js';
-import type { Table, Tables } from '../../../devmapper/targets/read/tables.js';
+import { isBeingMerged } from '../../../devmapper/targets/snapshot.js';
+import { parseTargetList, type Table, type Tables } from '../../../devmapper/targets/read/tables.js';
 import { family, gauge, text, type Family, type ReportFault, type Request } from '../../../pmda/index.js';
-import { includedAmong, reportFaults } from '../devices.js';
-import { bytes } from '../targets/quantities.js';
+import { includedAmong, kernelTimeoutMs, reportFaults } from '../devices.js';
+import { bytes, flag } from '../targets/quantities.js';
 import { deviceIndom, tablesFor } from '../targets/reading.js';
 import { StatusTimeouts } from './status-timeouts.js';
 import { pollForStalls, stalls } from './stall-watch.js';
 
-const WATCHED = ['dmdevice.suspended_seconds', 'dmdevice.silent_seconds', 'dmdevice.silent_cause'];
+const INACTIVE_TABLE = 'dmdevice.inactive_table';
+const WATCHED = [INACTIVE_TABLE, 'dmdevice.suspended_seconds', 'dmdevice.silent_seconds', 'dmdevice.silent_cause'];
 
 interface Row {
   readonly device: Device;
@@ -23,6 +26,18 @@ interface Row {
 
 let last: { readonly tables: Tables; readonly devices: readonly Device[]; readonly rows: readonly Row[] } | undefined;
 
+/** For each suspended device. Kept outside the rows, which stay the same between fetches. */
+let inactiveTables = new Map<Device, boolean | undefined>();
+
+async function findInactiveTables(devices: readonly Device[], request: Request): Promise<void> {
+  const suspended = devices.filter((device) => stalls.suspendedSince(device) !== undefined);
+  const queries = suspended.map((device) => ({ device, command: 'table', lane: laneOf('table', device) }));
+  const { texts } = await new Queries(queries).run(kernelTimeoutMs(request));
+  const hasOne = (text: string | undefined): boolean | undefined =>
+    text ? parseTargetList(text).hasInactiveTable === true : undefined;
+  inactiveTables = new Map(suspended.map((device, index) => [device, hasOne(texts[index])]));
+}
+
 async function readRows(request: Request, report: ReportFault): Promise<readonly Row[]> {
   const tables = await tablesFor(request);
   const devices = await includedAmong(tables.devices);
@@ -30,6 +45,7 @@ async function readRows(request: Request, report: ReportFault): Promise<readonly
   if (devices.length > 0 && WATCHED.some((metric) => request.wants(metric))) {
     await Promise.all([pollForStalls(), StatusTimeouts.refresh(request)]);
   }
+  if (request.wants(INACTIVE_TABLE)) await findInactiveTables(devices, request);
   if (last?.tables !== tables || last.devices !== devices) {
     const rows = devices.map((device) => ({ device, tables, table: tables.byNumber.get(device.number) }));
     last = { tables, devices, rows: Object.freeze(rows) };
@@ -42,6 +58,11 @@ function silenceOf({ device }: Row): Silence | undefined {
   const seen = stalls.silenceOf(device);
   if (since === undefined) return seen;
   return { since: Math.min(since, seen?.since ?? since), cause: seen?.cause ?? 'its status does not come' };
+}
+
+function lostSectorsOf(table: Table, tables: Tables): bigint {
+  const sectors = errorSectorsOf(table, tables);
+  return sectors > 0n && isBeingMerged(table.device, tables) ? 0n : sectors;
 }
 
 /** At least 1 ms, because 0 means that the device is not suspended or silent. */
@@ -85,10 +106,10 @@ export const deviceFamily: Family = family<Row>({
       3,
       'count',
       'Sectors that map to the error target',
-      (row) => row.table && (row.errorSectors ??= errorSectorsOf(row.table, row.tables)),
+      (row) => row.table && (row.errorSectors ??= lostSectorsOf(row.table, row.tables)),
       {
         details:
-          'All I/O to them fails, as where LVM has activated a volume without one of its disks. Linear and striped targets are followed down.',
+          'All I/O to them fails, as where LVM has activated a volume without one of its disks. Linear and striped targets are followed down. A snapshot that LVM has closed in order to merge it gives 0.',
       },
     ),
     'dmdevice.size_bytes': gauge(4, 'byte', 'Size of each device', ({ table }) => table && bytes(sectorsIn(table)), {
@@ -109,6 +130,24 @@ export const deviceFamily: Family = family<Row>({
       {
         details:
           "Joined by spaces: instance names for device-mapper's devices, and the kernel's names, such as sda2, for others.",
+      },
+    ),
+    'dmdevice.subsystem': text(
+      7,
+      'Program that manages each device',
+      ({ device }) => /^(\w+)-/.exec(device.uuid)?.[1] ?? '',
+      {
+        details: 'The first word of its uuid, such as LVM, CRYPT or mpath. Empty where the uuid has none.',
+      },
+    ),
+    [INACTIVE_TABLE]: gauge(
+      8,
+      'none',
+      'Whether each suspended device has a second table',
+      ({ device }) => flag(inactiveTables.get(device)),
+      {
+        type: 'u32',
+        details: 'A resume would put that table to use. A device that is not suspended has no value.',
       },
     ),
   },

@@ -4,6 +4,7 @@ import { log } from '../../../pmda/index.js';
 import { SingleFlight } from '../../../system/single-flight.js';
 import { messageOf } from '../../../text/message.js';
 import { deviceList } from '../devices.js';
+import { notePaths } from '../targets/multipath/most-paths.js';
 import { tableReader } from '../targets/reading.js';
 
 const TIMEOUT_MS = 2000;
@@ -18,6 +19,8 @@ const flight = new SingleFlight<number>();
 export function pollForStalls(): Promise<number> {
   return flight.run(async () => {
     const tables = await tableReader.read(() => deviceList.read(), TIMEOUT_MS);
+    // A path that comes and goes between two fetches must be remembered too.
+    void notePaths(tables);
     await stalls.poll(tables, TIMEOUT_MS);
     return tables.devices.length;
   });

@@ -1,6 +1,7 @@
 import type { Device } from '../../../devmapper/devices.js';
 import { volumeIdOf } from '../../../lvm/kernel-names.js';
 import { gauge, type Metric, type Request } from '../../../pmda/index.js';
+import { isOverdue, type Fullness } from '../../../space/growth.js';
 import { LATE, within } from '../../../system/deadline.js';
 import { kernelTimeoutMs } from '../devices.js';
 import { storesFor, willExtend } from './families/autoextend.js';
@@ -11,6 +12,7 @@ export type Extensible<Row> = Row & { readonly autoextends?: boolean };
 export async function withAutoextends<Row extends { readonly device?: Device | undefined }>(
   rows: readonly Row[],
   request: Request,
+  fullnessOf: (row: Row) => readonly Fullness[],
 ): Promise<readonly Extensible<Row>[]> {
   const idOf = ({ device }: Row): string | undefined => device && volumeIdOf(device);
   if (!rows.some(idOf)) return rows;
@@ -19,8 +21,12 @@ export async function withAutoextends<Row extends { readonly device?: Device | u
     storesFor(request).catch(() => []),
   );
   if (stores === LATE) return rows;
-  const ids = new Set<string | undefined>(stores.filter(willExtend).map(({ row }) => row.id));
-  return rows.map((row) => ({ ...row, autoextends: ids.has(idOf(row)) }));
+  const thresholds = new Map(stores.filter(willExtend).map(({ row, policy }) => [row.id, policy!.threshold]));
+  return rows.map((row) => {
+    const threshold = thresholds.get(idOf(row) ?? '');
+    const keepsUp = threshold !== undefined && !fullnessOf(row).some((fullness) => isOverdue(fullness, threshold));
+    return keepsUp ? { ...row, autoextends: true } : row;
+  });
 }
 
 /** pmie can combine two metrics only where they have the same instances, so this has a value wherever `hasUsage`. */
@@ -32,13 +38,13 @@ export function autoextendsMetric<Row>(
   return gauge(
     item,
     'none',
-    'Whether LVM is known to extend it by itself',
+    'Whether it is known to be extended in time',
     (row) => (hasUsage(row) ? Number(row.autoextends === true) : undefined),
     {
       cluster,
       type: 'u32',
       details:
-        '1 where dmlvm.autoextend.will_extend is 1. Otherwise 0, also where LVM is absent or silent. It has a value wherever the percent in use has one.',
+        '1 where dmlvm.autoextend.will_extend is 1 and its use is at most 5% past the threshold, and for a Stratis pool with 15 GiB left. Otherwise 0, also where LVM is absent or silent. It has a value wherever the percent in use has one.',
     },
   );
 }

@@ -118,7 +118,3 @@ export const rowsFor: (request: Request) => Promise<Rows> = shared(async (reques
 export function volumeLabels({ group, volume, storeName }: VolumeRow): Labels {
   return { vg_name: group.name, lv_name: volume.name, device_name: storeName };
 }
-
-export function flag(value: boolean | undefined): number | undefined {
-  return value === undefined ? undefined : Number(value);
-}

@@ -14,7 +14,7 @@ export const integrityFamily: Family = family<Integrity>({
   metrics: {
     'dmintegrity.mismatches': gauge(0, 'count', 'Checksums that did not match', (integrity) => integrity.mismatches, {
       details:
-        'Since the table was loaded. A bad block counts each time that it is read. Under LUKS2 the crypt target checks the data, and its failures are not counted here.',
+        'Since the table was loaded. A bad block counts each time that it is read. Under LUKS2 the crypt target checks the data and counts no failures, so there is no value.',
     }),
   },
 });

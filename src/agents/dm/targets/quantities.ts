@@ -17,3 +17,7 @@ export function ratio(part: bigint | undefined, whole: bigint | undefined): numb
 export function percent(part: bigint | undefined, whole: bigint | undefined): number | undefined {
   return ratio(part === undefined ? undefined : part * 100n, whole);
 }
+
+export function flag(value: boolean | undefined): number | undefined {
+  return value === undefined ? undefined : Number(value);
+}

@@ -1,5 +1,6 @@
-import { failedLegsOf, mismatchesOf, raids, type Raid } from '../../../devmapper/targets/raid.js';
+import { failedLegsOf, isCountedTwice, mismatchesOf, raids, type Raid } from '../../../devmapper/targets/raid.js';
 import { family, fixed, gauge, text, type Family } from '../../../pmda/index.js';
+import { flag } from './quantities.js';
 import { deviceIndom, rowsOf } from './reading.js';
 
 function splitOffLegs({ status, splitLegs }: Raid): number | undefined {
@@ -8,10 +9,6 @@ function splitOffLegs({ status, splitLegs }: Raid): number | undefined {
 
 function syncedPercent({ status: { syncedShare } }: Raid): number | undefined {
   return syncedShare === undefined ? undefined : syncedShare * 100;
-}
-
-function rebuildingOf({ isRebuilding }: Raid): number | undefined {
-  return isRebuilding === undefined ? undefined : Number(isRebuilding);
 }
 
 export const raidFamily: Family = family<Raid>({
@@ -63,7 +60,7 @@ export const raidFamily: Family = family<Raid>({
     'dmraid.sync.action': text(6, 'What each array is doing', ({ status }) => status.action, {
       details: 'idle, frozen, resync, recover, check, repair or reshape.',
     }),
-    'dmraid.rebuilding': gauge(9, 'none', 'Whether a leg is being rebuilt', rebuildingOf, {
+    'dmraid.rebuilding': gauge(9, 'none', 'Whether a leg is being rebuilt', (raid) => flag(raid.isRebuilding), {
       type: 'u32',
       details:
         '1 while a replaced, returning or added leg is filled from the others, and so gives no redundancy yet. 0 during a first sync, a scrub, a reshape and a pvmove.',
@@ -71,5 +68,16 @@ export const raidFamily: Family = family<Raid>({
     'dmraid.mismatches': gauge(7, 'count', 'Sectors that the last scrub found to differ', mismatchesOf, {
       details: 'The kernel counts whole units of its scrub, not single sectors. A mirror has no value.',
     }),
+    'dmraid.counted_twice': gauge(
+      10,
+      'none',
+      'Whether disk.dm counts its requests twice',
+      (raid) => Number(isCountedTwice(raid)),
+      {
+        type: 'u32',
+        details:
+          "With 1 in an array's queue/iostats, as newer kernels have by default, both device-mapper and md count each request. Regions count it once.",
+      },
+    ),
   },
 });

@@ -8,6 +8,10 @@ function usageOf({ status }: Snapshot): SnapshotUsage | undefined {
   return isIntact(status) ? status.usage : undefined;
 }
 
+function percentOf(row: Snapshot): number | undefined {
+  return percent(usageOf(row)?.usedSectors, usageOf(row)?.totalSectors);
+}
+
 const readSnapshots = rowsOf(snapshots);
 
 export const snapshotFamily: Family = family<Extensible<Snapshot>>({
@@ -15,7 +19,9 @@ export const snapshotFamily: Family = family<Extensible<Snapshot>>({
   cluster: 74,
   read: async (request, report) => {
     const rows = await readSnapshots(request, report);
-    return request.wants('dmsnapshot.autoextends') ? withAutoextends(rows, request) : rows;
+    return request.wants('dmsnapshot.autoextends')
+      ? withAutoextends(rows, request, (row) => [{ percent: percentOf(row) }])
+      : rows;
   },
   indom: deviceIndom(
     74,
@@ -41,16 +47,10 @@ export const snapshotFamily: Family = family<Extensible<Snapshot>>({
         details: 'A merge is complete when nothing else is in use.',
       },
     ),
-    'dmsnapshot.percent': gauge(
-      4,
-      'none',
-      'Percent of the store in use',
-      (row) => percent(usageOf(row)?.usedSectors, usageOf(row)?.totalSectors),
-      {
-        type: 'double',
-        details: 'From 0 to 100. Metadata counts, so an empty snapshot is a little above 0.',
-      },
-    ),
+    'dmsnapshot.percent': gauge(4, 'none', 'Percent of the store in use', percentOf, {
+      type: 'double',
+      details: 'From 0 to 100. Metadata counts, so an empty snapshot is a little above 0.',
+    }),
     'dmsnapshot.valid': gauge(5, 'none', 'Whether each snapshot is intact', ({ status }) => Number(isIntact(status)), {
       type: 'u32',
       details: '1 while it is active or merging, and otherwise 0.',
@@ -60,5 +60,16 @@ export const snapshotFamily: Family = family<Extensible<Snapshot>>({
         'active, merging, invalid, overflow or merge_failed. After an overflow it can still be read, but has lost writes.',
     }),
     'dmsnapshot.autoextends': autoextendsMetric<Snapshot>(74, 7, (row) => usageOf(row) !== undefined),
+    'dmsnapshot.writable': gauge(
+      8,
+      'none',
+      'Whether a write can take more of its store',
+      (row) => usageOf(row) && Number(row.isWritable),
+      {
+        type: 'u32',
+        details:
+          '0 if both it and its origin are read-only, and while it is merged. It has a value wherever the percent in use has one.',
+      },
+    ),
   },
 });

@@ -16,6 +16,7 @@ import {
   type ReportFault,
   type Request,
 } from '../../../pmda/index.js';
+import { growsOnDemand, LEAST_FREE_METADATA, type Fullness } from '../../../space/growth.js';
 import { deviceLabels } from '../devices.js';
 import { autoextendsMetric, withAutoextends, type Extensible } from '../lvm/autoextend-flag.js';
 import { withInactiveVolumes } from '../lvm/inactive-volumes.js';
@@ -56,6 +57,26 @@ function mappedSectors({ status }: ThinVolume): bigint | undefined {
   return status.state === 'mapped' ? status.mappedSectors : undefined;
 }
 
+function dataPercent(pool: ThinPool): number | undefined {
+  return percent(workingStatus(pool)?.usedDataBlocks, workingStatus(pool)?.totalDataBlocks);
+}
+
+function metadataPercent(pool: ThinPool): number | undefined {
+  return percent(workingStatus(pool)?.usedMetadataBlocks, workingStatus(pool)?.totalMetadataBlocks);
+}
+
+function fullnessOf(pool: ThinPool): Fullness[] {
+  const metadataBytes = Number(bytes(metadataSectors(pool, 'totalMetadataBlocks')));
+  return [{ percent: dataPercent(pool) }, { percent: metadataPercent(pool), metadataBytes }];
+}
+
+function withStratis(pool: ThinPool): Extensible<ThinPool> {
+  const [used, total] = [dataSectors(pool, 'usedDataBlocks'), dataSectors(pool, 'totalDataBlocks')];
+  const grows = growsOnDemand(pool.device.name, Number(bytes((total ?? 0n) - (used ?? 0n))));
+  // One flag stands for both data and metadata, and only the data is known to grow.
+  return grows && metadataPercent(pool)! < 100 - LEAST_FREE_METADATA.percent ? { ...pool, autoextends: true } : pool;
+}
+
 /** The pools as the kernel reports them, without LVM's inactive volumes. */
 export const readPools: (request: Request, report: ReportFault) => Promise<readonly ThinPool[]> = rowsOf(thinPools);
 
@@ -66,7 +87,9 @@ const pools = family<Extensible<ThinPool>>({
     const wantsPromises = request.wants('dmthin.pool.promised_bytes') || request.wants('dmthin.pool.overcommit');
     const rows = await readPools(request, report);
     const promised = wantsPromises ? await withInactiveVolumes(rows, request) : rows;
-    return request.wants('dmthin.pool.autoextends') ? withAutoextends(promised, request) : promised;
+    return request.wants('dmthin.pool.autoextends')
+      ? withAutoextends(promised.map(withStratis), request, fullnessOf)
+      : promised;
   },
   indom: deviceIndom(
     1,
@@ -158,16 +181,10 @@ const pools = family<Extensible<ThinPool>>({
         details: 'It grows when the pool is extended.',
       },
     ),
-    'dmthin.pool.data.percent': gauge(
-      2,
-      'none',
-      'Percent of the data space in use',
-      (pool) => percent(workingStatus(pool)?.usedDataBlocks, workingStatus(pool)?.totalDataBlocks),
-      {
-        ...OWN_DOUBLE,
-        details: 'From 0 to 100, as Data% in lvs.',
-      },
-    ),
+    'dmthin.pool.data.percent': gauge(2, 'none', 'Percent of the data space in use', dataPercent, {
+      ...OWN_DOUBLE,
+      details: 'From 0 to 100, as Data% in lvs.',
+    }),
     'dmthin.pool.data.block_size': fixed(3, 'byte', 'Size of a data block', (pool) => bytes(pool.blockSectors), {
       ...OWN,
       details: 'The unit in which the pool gives out space, which LVM calls the chunk size.',
@@ -192,16 +209,10 @@ const pools = family<Extensible<ThinPool>>({
         details: 'The kernel uses at most about 16 GiB of a metadata device.',
       },
     ),
-    'dmthin.pool.metadata.percent': gauge(
-      6,
-      'none',
-      'Percent of the metadata space in use',
-      (pool) => percent(workingStatus(pool)?.usedMetadataBlocks, workingStatus(pool)?.totalMetadataBlocks),
-      {
-        ...OWN_DOUBLE,
-        details: 'From 0 to 100, as Meta% in lvs.',
-      },
-    ),
+    'dmthin.pool.metadata.percent': gauge(6, 'none', 'Percent of the metadata space in use', metadataPercent, {
+      ...OWN_DOUBLE,
+      details: 'From 0 to 100, as Meta% in lvs.',
+    }),
     'dmthin.pool.promised_bytes': gauge(
       7,
       'byte',

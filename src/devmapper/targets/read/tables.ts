@@ -1,5 +1,4 @@
-import { dm } from '../../../native/dm.js';
-import type { Device } from '../../devices.js';
+import { eventEpoch, type Device } from '../../devices.js';
 import type { Fault } from '../../faults.js';
 import { laneOf, Queries } from '../../queries.js';
 
@@ -13,6 +12,8 @@ export interface Target {
 /** A device's table or status. A table has parameters only for crypt and the KEYLESS_TYPES of queries.ts. */
 export interface TargetList {
   readonly readOnly: boolean;
+  /** Whether another table is loaded, which a resume would put to use. Only a fresh table tells, as loading is no event. */
+  readonly hasInactiveTable?: boolean;
   readonly targets: readonly Target[];
 }
 
@@ -28,27 +29,18 @@ export interface Tables {
 }
 
 export function parseTargetList(reply: string): TargetList {
-  const [access, ...lines] = reply.split('\n');
+  const [flags = '', ...lines] = reply.split('\n');
   const targets = lines.flatMap((line) => {
     const [, sectors, type, parameters] = /^(\d+) (\S+) (.*)$/s.exec(line) ?? [];
     return type === undefined ? [] : { sectors: BigInt(sectors!), type, parameters: parameters!.trimEnd() };
   });
-  return { readOnly: access === 'ro', targets };
+  return { readOnly: flags.startsWith('ro'), ...(flags.endsWith(' inactive') && { hasInactiveTable: true }), targets };
 }
 
-/** The device numbers among the first `count` parameters of each target of this type. */
-export function leadingDevices(table: Table | undefined, type: string, count: number): string[] {
+/** The device numbers among all or the first `count` parameters of each target of this type. */
+export function leadingDevices(table: Table | undefined, type: string, count?: number): string[] {
   const words = table?.targets.flatMap((target) => (target.type === type ? target.parameters.split(' ', count) : []));
   return words?.filter((word) => /^\d+:\d+$/.test(word)) ?? [];
-}
-
-// Errors are ignored here, because listing the devices reports the same one.
-function currentEpoch(): number | undefined {
-  try {
-    return dm.eventEpoch();
-  } catch {
-    return undefined;
-  }
 }
 
 /**
@@ -59,7 +51,7 @@ export class TableReader {
   private last: { readonly epoch: number; readonly tables: Tables } | undefined;
 
   async read(listDevices: () => Promise<readonly Device[]>, timeoutMs: number): Promise<Tables> {
-    const epoch = currentEpoch();
+    const epoch = eventEpoch();
     if (this.last && this.last.epoch === epoch) return this.last.tables;
     const devices = await listDevices();
     const queries = new Queries(devices.map((device) => ({ device, command: 'table', lane: laneOf('table', device) })));

@@ -1,9 +1,11 @@
 import { Dmeventd, type IsMonitored } from '../../../../lvm/autoextend/dmeventd.js';
-import { hasRoom, profileOf, storeKindOf, type Policy } from '../../../../lvm/autoextend/policy.js';
+import { dataRoomOf, isEnough, metadataRoomOf } from '../../../../lvm/autoextend/room.js';
+import { profileOf, storeKindOf, type Policy } from '../../../../lvm/autoextend/policy.js';
 import { family, gauge, shared, text, type Family, type Request } from '../../../../pmda/index.js';
 import { LATE, within } from '../../../../system/deadline.js';
 import { SingleFlight } from '../../../../system/single-flight.js';
-import { flag, rowsFor, volumeLabels, type VolumeRow } from '../rows.js';
+import { flag } from '../../targets/quantities.js';
+import { rowsFor, volumeLabels, type VolumeRow } from '../rows.js';
 
 const DMEVENTD_MS = 500;
 const U32 = { type: 'u32' } as const;
@@ -12,6 +14,7 @@ interface Store {
   readonly row: VolumeRow;
   readonly policy: Policy | undefined;
   readonly isMonitored: boolean | undefined;
+  readonly roomBytes: bigint | undefined;
   readonly hasRoom: boolean | undefined;
 }
 
@@ -30,7 +33,8 @@ export const storesFor: (request: Request) => Promise<Store[]> = shared(async (r
     const { group, volume, id, isActive } = row;
     const policy = reading?.policies.get(profileOf(group, volume))?.[storeKindOf(volume)!];
     const isMonitored = isActive && (monitors === LATE ? undefined : monitors(id));
-    return { row, policy, isMonitored, hasRoom: policy && hasRoom(group, volume, policy) };
+    const roomBytes = dataRoomOf(group, volume, reading!.resizesCachedPools);
+    return { row, policy, isMonitored, roomBytes, hasRoom: policy && isEnough(roomBytes, volume, policy) };
   });
 });
 
@@ -98,5 +102,18 @@ export const autoextendFamily: Family = family<Store>({
     'dmlvm.autoextend.device_name': text(5, 'Its name in the metrics of its target', ({ row }) => row.storeName, {
       details: 'Its instance in dmthin.pool, dmsnapshot or vdo.dev while it is active.',
     }),
+    'dmlvm.autoextend.room_bytes': gauge(6, 'byte', 'By how much its group can extend it', (store) => store.roomBytes, {
+      details:
+        'With each stripe and copy on one physical volume of its own. No value under the allocation policies contiguous and cling, or for cached data before LVM 2.03.12.',
+    }),
+    'dmlvm.autoextend.metadata_room_bytes': gauge(
+      7,
+      'byte',
+      "By how much its group can extend a pool's metadata",
+      ({ row }) => metadataRoomOf(row.group, row.volume),
+      {
+        details: 'As dmlvm.autoextend.room_bytes. Only thin pools have a value.',
+      },
+    ),
   },
 });

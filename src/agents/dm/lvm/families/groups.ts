@@ -1,5 +1,17 @@
 import { family, gauge, text, type Family } from '../../../../pmda/index.js';
-import { flag, rowsFor, type GroupRow, type PhysicalRow } from '../rows.js';
+import { flag } from '../../targets/quantities.js';
+import { rowsFor, type GroupRow, type PhysicalRow } from '../rows.js';
+
+function partialVolumesOf({ group }: GroupRow): string | undefined {
+  const names = group.volumes.flatMap(({ name, isPartial }) => (isPartial ? name : []));
+  return group.hasAllVolumes ? names.join(' ') : undefined;
+}
+
+function unclaimedBytesOf({ physical: { unclaimedBytes }, owner }: PhysicalRow): bigint | undefined {
+  const extentBytes = owner?.group.extentBytes;
+  if (!extentBytes || unclaimedBytes === undefined) return undefined;
+  return unclaimedBytes > 0n ? unclaimedBytes - (unclaimedBytes % extentBytes) : 0n;
+}
 
 export const groupFamily: Family = family<GroupRow>({
   name: 'dmlvm.vg',
@@ -24,6 +36,9 @@ export const groupFamily: Family = family<GroupRow>({
     }),
     'dmlvm.vg.pvs': gauge(3, 'count', 'Physical volumes in each group', ({ group }) => group.pvCount, {
       details: 'Missing ones too.',
+    }),
+    'dmlvm.vg.partial_volumes': text(4, 'Volumes that lie on a missing physical volume', partialVolumesOf, {
+      details: 'Their names within the group, hidden ones too, joined by spaces.',
     }),
   },
 });
@@ -64,5 +79,19 @@ export const physicalFamily: Family = family<PhysicalRow>({
         details: 'One that has come back may stay missing until "vgextend --restoremissing".',
       },
     ),
+    'dmlvm.pv.allocatable': gauge(
+      4,
+      'none',
+      'Whether LVM may use its free space',
+      (row) => flag(row.physical.isAllocatable),
+      {
+        type: 'u32',
+        details: 'As the letter a in the attributes of pvs.',
+      },
+    ),
+    'dmlvm.pv.unclaimed_bytes': gauge(5, 'byte', 'Space on its device that it has not taken', unclaimedBytesOf, {
+      details:
+        'In whole extents. Above 0 after the disk has grown, until pvresize. One that is in no group has no value.',
+    }),
   },
 });

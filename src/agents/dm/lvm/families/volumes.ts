@@ -1,6 +1,8 @@
+import { dataPartOf } from '../../../../lvm/report/model.js';
 import { family, gauge, text, type Family } from '../../../../pmda/index.js';
 import { healthIn } from '../health.js';
-import { flag, rowsFor, volumeLabels, type VolumeRow } from '../rows.js';
+import { flag } from '../../targets/quantities.js';
+import { rowsFor, volumeLabels, type VolumeRow } from '../rows.js';
 
 const HEALTH = 'dmlvm.lv.health';
 
@@ -44,5 +46,14 @@ export const volumeFamily: Family = family<VolumeRow>({
     'dmlvm.lv.device_name': text(5, 'Device-mapper name of each logical volume', ({ deviceName }) => deviceName, {
       details: 'The name that it has while active, without a layer such as -tpool.',
     }),
+    'dmlvm.lv.cache_mode': text(
+      6,
+      'Mode of the cache of each logical volume',
+      ({ group, volume }) => dataPartOf(group, volume)?.lastSegment?.cacheMode,
+      {
+        details:
+          "By LVM's metadata, so a failed cache has it too. For a pool, that of its data. Without a cache, no value.",
+      },
+    ),
   },
 });

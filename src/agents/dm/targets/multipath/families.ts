@@ -2,9 +2,12 @@ import { roundedSize } from '../../../../devmapper/targets/multipath/size.js';
 import { busAddressOf, driverStateOf, productOf, type Product } from '../../../../devmapper/targets/multipath/sysfs.js';
 import type { MultipathMap, Path } from '../../../../devmapper/targets/multipath/maps.js';
 import { family, gauge, text, type Family, type Metric } from '../../../../pmda/index.js';
+import { configurationInForce } from '../../configuration/current.js';
+import { mostPathsOf, notePaths } from './most-paths.js';
 import { CHECKER_STATE, PRIORITY, readGroups, readMaps, readPaths, type GroupRow, type PathRow } from './rows.js';
-import { deviceIndom } from '../reading.js';
+import { deviceIndom, tablesFor } from '../reading.js';
 
+const EXPECTED = 'dmmultipath.paths.expected';
 const OWN = { cluster: 78, type: 'u32' } as const;
 
 function textMetric<Row>(
@@ -20,6 +23,10 @@ function pathsOf({ status }: MultipathMap): Path[] {
   return status.groups.flatMap(({ paths }) => paths);
 }
 
+function expectedPaths({ device }: MultipathMap): number {
+  return configurationInForce().paths.find(({ matches }) => matches(device.name))?.count ?? mostPathsOf(device);
+}
+
 function productBehind(map: MultipathMap): Product | undefined {
   for (const { number } of pathsOf(map)) {
     const product = productOf(number);
@@ -31,7 +38,10 @@ function productBehind(map: MultipathMap): Product | undefined {
 const maps = family<MultipathMap>({
   name: 'dmmultipath',
   cluster: 7,
-  read: readMaps,
+  read: async (request, report) => {
+    if (request.wants(EXPECTED)) await notePaths(await tablesFor(request));
+    return readMaps(request, report);
+  },
   indom: deviceIndom(
     7,
     'Multipath maps',
@@ -108,9 +118,14 @@ const maps = family<MultipathMap>({
       {
         ...OWN,
         details:
-          'A path that multipathd has taken out of the map is not counted, so watch dmmultipath.paths.active too.',
+          'A path that multipathd has taken out of the map is not counted: compare with dmmultipath.paths.expected.',
       },
     ),
+    [EXPECTED]: gauge(2, 'count', 'Paths that each map should have', expectedPaths, {
+      ...OWN,
+      details:
+        'The most that a map with its uuid has had, also before a reboot, unless a "paths" rule in the configuration gives the number.',
+    }),
   },
 });
 

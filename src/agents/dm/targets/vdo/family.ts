@@ -8,7 +8,7 @@ import { deviceIndom, readingOf } from '../reading.js';
 import { bioMetrics } from './bios.js';
 import { dedupeMetrics } from './dedupe.js';
 import { metadataMetrics } from './metadata.js';
-import { spaceMetrics } from './space.js';
+import { spaceMetrics, usedPercent } from './space.js';
 import { stateMetrics } from './state.js';
 
 const targetsFor = readingOf(vdoTargets);
@@ -29,7 +29,9 @@ const vdo = family<Extensible<VdoVolume>>({
   read: async (request, report) => {
     const { volumes, faults } = await readStatistics(request);
     reportFaults(faults, report);
-    return request.wants('vdo.dev.autoextends') ? withAutoextends(volumes, request) : volumes;
+    return request.wants('vdo.dev.autoextends')
+      ? withAutoextends(volumes, request, (volume) => [{ percent: usedPercent(volume) }])
+      : volumes;
   },
   indom: {
     ...deviceIndom(

@@ -35,6 +35,10 @@ const saved = difference(logicalUsed, data);
 const used = sum(data, overhead);
 const smallestRequest = statistic('logical_block_size');
 
+export function usedPercent(volume: VdoVolume): number | undefined {
+  return percent(used(volume), physical(volume));
+}
+
 function emulatesSectors(volume: VdoVolume): number | undefined {
   const size = smallestRequest(volume);
   return size === undefined ? undefined : Number(size === 512n);
@@ -76,13 +80,10 @@ export const spaceMetrics: Metrics = {
   'vdo.dev.available': gauge(151, 'Kbyte', 'Physical space left', kilobytesOf(difference(physical, used)), {
     details: `At 0, writes of new data fail, whatever a file system above has free. ${NORMAL_ONLY}`,
   }),
-  'vdo.dev.used_percentage': gauge(
-    152,
-    'none',
-    'Percent of the physical space in use',
-    (volume) => percent(used(volume), physical(volume)),
-    { type: 'float', details: `From 0 to 100, as Use% in vdostats, but not rounded. ${NORMAL_ONLY}` },
-  ),
+  'vdo.dev.used_percentage': gauge(152, 'none', 'Percent of the physical space in use', usedPercent, {
+    type: 'float',
+    details: `From 0 to 100, as Use% in vdostats, but not rounded. ${NORMAL_ONLY}`,
+  }),
   'vdo.dev.savings_percentage': gauge(
     153,
     'none',
