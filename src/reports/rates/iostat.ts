@@ -41,7 +41,7 @@ function perRequest(amount: number, requests: number): number {
 }
 
 /** In the order of COLUMNS. `ticksPerMs` is how many units of the metrics' times make a millisecond. */
-function computeWith(ticksPerMs: number): RateTable['compute'] {
+function computeWith(ticksPerMs: number, mostUtil = Infinity): RateTable['compute'] {
   return (by, seconds, rates) => {
     const requests = by[READS]! + by[WRITES]!;
     const waited = (by[READ_TIME]! + by[WRITE_TIME]!) / ticksPerMs;
@@ -56,7 +56,7 @@ function computeWith(ticksPerMs: number): RateTable['compute'] {
     rates[8] = perRequest(waited, requests);
     rates[9] = perRequest(by[READ_TIME]! / ticksPerMs, by[READS]!);
     rates[10] = perRequest(by[WRITE_TIME]! / ticksPerMs, by[WRITES]!);
-    rates[11] = (100 * (by[BUSY_TIME]! / ticksPerMs / 1000)) / seconds;
+    rates[11] = Math.min(mostUtil, (100 * (by[BUSY_TIME]! / ticksPerMs / 1000)) / seconds);
   };
 }
 
@@ -76,7 +76,11 @@ function disks(prefix: string): RateTable {
 
 function dmstats(prefix: string): RateTable {
   // The kernel keeps no times for a region that covers only part of a request-based device.
-  return { ...table(prefix, DMSTATS), optional: [READ_TIME, WRITE_TIME] };
+  return {
+    ...table(prefix, DMSTATS),
+    compute: computeWith(DMSTATS.ticksPerMs, 100),
+    optional: [READ_TIME, WRITE_TIME],
+  };
 }
 
 export const iostat: RateReport = {

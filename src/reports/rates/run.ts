@@ -1,6 +1,8 @@
 import { SECOND } from '../output/clock.js';
 import { extendedOf, wantsRecords } from '../options/interval-options.js';
 import { EmptyReport } from '../output/empty-report.js';
+import { BusyTimes } from '../source/corrections/busy-times.js';
+import { DoubleCounts } from '../source/corrections/double-counts.js';
 import { classifyRecords } from '../source/record-spacing.js';
 import { parseOptions } from '../options/options.js';
 import { nameFilter } from '../options/name-filter.js';
@@ -30,6 +32,19 @@ async function* recordsAround(source: Source, metrics: readonly string[]): Async
     if (hasEarlier) break;
   }
   yield* source.samples(metrics, { step: 0, start, last: Infinity });
+}
+
+/** The samples that `read` gives, without what the kernel has counted more than once. */
+async function* corrected(
+  source: Source,
+  metrics: readonly string[],
+  read: (metrics: readonly string[]) => AsyncIterable<Sample[]>,
+): AsyncGenerator<Sample[]> {
+  const [arrays, busyTimes] = [new DoubleCounts(source, metrics), new BusyTimes(source, metrics)];
+  for await (const samples of read(busyTimes.metrics)) {
+    for (const sample of samples) arrays.correct(sample);
+    yield samples.flatMap((sample) => busyTimes.correct(sample));
+  }
 }
 
 export async function runRateReport(report: RateReport, args: string[]): Promise<number> {
@@ -71,10 +86,11 @@ export async function runRateReport(report: RateReport, args: string[]): Promise
     keepsPartialStep: !isText,
   };
   const intervals = new Intervals(devices, schedule, (interval) => output.add(interval, builder.rowsOf(interval)));
-  const samples =
+  const samples = corrected(source, metrics, (all) =>
     isLive || step === 0
-      ? source.samples(metrics, { step, count: isLive ? count : Infinity, excludesFinish })
-      : recordsAround(source, metrics);
+      ? source.samples(all, { step, count: isLive ? count : Infinity, excludesFinish })
+      : recordsAround(source, all),
+  );
   const isCounted = (sample: Sample): boolean => metrics.some((_, metric) => sample.hasValues(metric));
 
   try {

@@ -60,6 +60,16 @@ export class Sample {
     return instance < 0 ? NaN : this.values[this.start + this.layout.offsets[metric]! + instance]!;
   }
 
+  /** For a correction, before any other use of the sample. */
+  replace(metric: number, instance: number, value: number): void {
+    this.values[this.start + this.layout.offsets[metric]! + instance] = value;
+  }
+
+  /** The same values under a layout of only the first metrics. */
+  under(layout: Layout): Sample {
+    return new Sample(this.time, layout, this.values, this.start, this.counts);
+  }
+
   hasValues(metric: number): boolean {
     const { length } = this.names(metric);
     for (let instance = 0; instance < length; instance++) if (!Number.isNaN(this.value(metric, instance))) return true;

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../output/clock.js';
+import { DoubleCounts } from '../../source/corrections/double-counts.js';
 import type { Sampling } from '../../source/sampling.js';
 import type { Source } from '../../source/source.js';
 import { DEVICE_METRICS, DeviceSurvey } from './load/devices.js';
@@ -65,6 +66,7 @@ export async function survey(source: Source, plan: Plan): Promise<Survey> {
     );
   }
   const families = STORE_FAMILIES.map((family) => new StoreSurvey(family, metrics, matches, source));
+  const arrays = new DoubleCounts(source, metrics);
   const devices = new DeviceSurvey(metrics, matches, source.isArchive ? plan.sampling.step : plan.sampling.step / 2);
   const collectors = metrics.flatMap((name, position) =>
     HISTOGRAMS.includes(name) ? new HeatmapCollector(position) : [],
@@ -83,6 +85,7 @@ export async function survey(source: Source, plan: Plan): Promise<Survey> {
     for (const sample of samples) {
       if (sample.time > last) break reading;
       taken++;
+      arrays.correct(sample);
       for (const collector of collectors) collector.add(sample);
       if (!metrics.some((_, position) => sample.hasValues(position))) {
         for (const each of [devices, logging, ...families]) each.addGap();

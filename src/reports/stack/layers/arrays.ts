@@ -1,24 +1,8 @@
-import { sumOf, type Activity } from '../intervals/activity.js';
+import { exceedsLegs } from '../../source/corrections/array-legs.js';
+import type { Activity } from '../intervals/activity.js';
 import type { Flow, Work } from '../read/snapshot.js';
 import type { Device, Topology } from '../topology.js';
 import { metadataAmong } from './targets.js';
-
-// Some kernels, such as Linux 6.12, count each request of a raid target twice: in device-mapper and in md.
-
-/** An array that seems to have moved this many times what its legs allow has counted twice. */
-const EXCESS = 1.25;
-
-/** The most that an array can have written, in KiB, where its legs have written this. */
-function mostWritten(level: string, legs: readonly Flow[]): number {
-  const { kib } = sumOf(legs);
-  if (level === 'raid1') return Math.max(...legs.map((leg) => leg.kib));
-  if (level.startsWith('raid10')) return kib / 2;
-  return /^raid[456]/.test(level) ? (kib * (legs.length - 1)) / legs.length : kib;
-}
-
-function exceeds({ kib, requests }: Flow, most: number): boolean {
-  return most > 0 && kib - kib / requests > EXCESS * most;
-}
 
 function countsTwice(device: Device, topology: Topology, activities: ReadonlyMap<string, Activity>): boolean {
   const lowers = device.below.map((name) => topology.get(name)!);
@@ -27,8 +11,7 @@ function countsTwice(device: Device, topology: Topology, activities: ReadonlyMap
   const works = [device, ...legs].map(({ name }) => activities.get(name)!.work);
   if (works.some((work) => typeof work === 'string')) return false;
   const [own, ...below] = works as Work[];
-  const [reads, writes] = [below.map((leg) => leg.reads), below.map((leg) => leg.writes)];
-  return exceeds(own!.reads, sumOf(reads).kib) || exceeds(own!.writes, mostWritten(device.level, writes));
+  return exceedsLegs(device.level, own!, below);
 }
 
 function half({ requests, kib, ms }: Flow): Flow {
