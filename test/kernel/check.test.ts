@@ -167,10 +167,10 @@ test('names each trouble in time, clears after the repairs, and finds them all a
 
   const command = (name: string) => findings.find((finding) => finding.name === name).command;
   const mended = await guest.sh(`{
-    ${['stuck', 'ck-held', 'ck-pool', 'ck-backup', 'differing'].map(command).join('\n')}
-    yes | ${command('ck-spilt')} || [[ $? == 141 ]]
+    ${['stuck', 'ck-held', 'ck-pool', 'ck-backup', 'ck-spilt'].map(command).join('\n')}
+    dmsetup message differing 0 repair
     lvchange --maxrecoveryrate 1G ck/mirrored
-    losetup -f /run/check/lost; ${command('torn')}; ${command('torn-long')}
+    losetup -f /run/check/lost; lvchange --refresh torn/long
     ${untilStatus('differing', 'idle')} dmsetup message differing 0 check
     dmsetup message limping 0 reinstate_path /dev/mapper/path1
     dmsetup table frozen | sed 's/1 read_only/0/' | dmsetup load frozen; dmsetup resume frozen

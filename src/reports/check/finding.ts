@@ -1,3 +1,4 @@
+import type { Command } from '../../advice/commands.js';
 import type { PluginLevel } from '../output/plugin-status.js';
 
 /** Every kind of finding, in the order in which those of one level are printed. */
@@ -35,11 +36,14 @@ export type FindingKind = (typeof FINDING_KINDS)[number];
 /** The findings that make I/O to the devices above wait. */
 export const BLOCKING: readonly FindingKind[] = ['suspended', 'hung', 'pool-full', 'no-paths'];
 
+/** LVM passes through broken states between the steps of a command, for no longer than this. */
+export const LVM_STEP_SECONDS = 3;
+
 export interface Remedy {
   /** What to do, or what the command is for. */
   readonly advice: string;
-  /** For bash, as root. A word such as NEW_DISK is for the reader to fill in. */
-  readonly command?: string;
+  /** The next step alone, for root. */
+  readonly command?: Command;
 }
 
 /** What a rule says of one device, of one volume group, or of the source as a whole. */
@@ -54,6 +58,8 @@ export interface Problem extends Remedy {
   readonly cause: string;
   /** Whether ordinary work can cause this briefly, so that it needs a second sample to confirm it. */
   readonly mayBeTransient?: boolean;
+  /** For how many seconds ordinary work can cause this, if that is known. */
+  readonly settlesIn?: number;
 }
 
 /** In microseconds since the epoch. */
@@ -73,4 +79,9 @@ export interface Finding extends Problem {
   readonly waiting: readonly string[];
   /** When it was seen, in a window of an archive. */
   readonly periods?: readonly Period[];
+}
+
+/** The same for one trouble at different times. */
+export function keyOf({ kind, name, summary }: Finding): string {
+  return `${kind} ${name ?? summary}`;
 }

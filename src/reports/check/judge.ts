@@ -5,10 +5,11 @@ import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import { checksums, errorTargets, missingDisks } from './rules/damage.js';
 import { missingData } from './rules/missing-data.js';
 import { arrays, multipathMaps } from './rules/redundancy.js';
-import { backingFiles, perfDataOf, nearlyFull, usages } from './rules/space.js';
+import { backingFiles, perfDataOf, nearlyFull } from './rules/space.js';
 import { stalls } from './rules/stalls.js';
 import { caches, pools, snapshots, vdoVolumes } from './rules/stores.js';
 import { Storage } from './storage.js';
+import { usages } from './usage.js';
 
 const RULES: readonly ((storage: Storage, limits: Limits) => Iterable<Problem>)[] = [
   ...[stalls, pools, snapshots, caches, vdoVolumes, nearlyFull, backingFiles],
@@ -47,10 +48,10 @@ export function byUrgency(one: Finding, other: Finding): number {
 
 /** Reports each problem once. A volume that hangs because of a lower device is listed in that device's finding. */
 function findingsOf(storage: Storage, problems: readonly Problem[]): Finding[] {
-  const keyOf = (kind: FindingKind, device: string): string => `${kind} ${storage.nameOf(device)}`;
-  const present = new Set(problems.map(({ kind, device }) => device && keyOf(kind, device)));
+  const keyFor = (kind: FindingKind, device: string): string => `${kind} ${storage.nameOf(device)}`;
+  const present = new Set(problems.map(({ kind, device }) => device && keyFor(kind, device)));
   const has = (device: string, kinds: readonly FindingKind[] = []): boolean =>
-    kinds.some((kind) => present.has(keyOf(kind, device)));
+    kinds.some((kind) => present.has(keyFor(kind, device)));
   // The device VG-POOL lies on VG-POOL-tpool, and is the same pool.
   const isWaiting = ({ kind, device }: Problem): boolean =>
     kind === 'hung' &&

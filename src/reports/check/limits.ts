@@ -1,32 +1,32 @@
 import type { Options } from '../options/options.js';
 import { splitLimits } from '../options/limit-lists.js';
 import { FINDING_KINDS, type FindingKind } from './finding.js';
+import { SPACES, type Space } from './usage.js';
 
-const SPACES = ['data', 'metadata', 'snapshot', 'vdo'] as const;
-export type Space = (typeof SPACES)[number];
 const DAY_SECONDS = 86_400;
 
 export interface Limits {
-  /** Met at this percent full or more. */
-  readonly warning: Readonly<Record<Space, number>>;
+  /** Those that the user gave, met at this percent full or more. */
+  readonly warning: Readonly<Partial<Record<Space, number>>>;
   readonly critical: Readonly<Partial<Record<Space, number>>>;
   readonly hungSeconds: number;
   readonly suspendedSeconds: number;
   /** How much of what a pool may still write to its loop files must fit in their filesystem. */
   readonly backingPercent: number;
-  readonly leastPaths: number;
+  /** In place of the number that the agent expects of each map. */
+  readonly leastPaths?: number;
   readonly isExcluded: (name: string) => boolean;
   readonly ignored: readonly FindingKind[];
 }
 
-/** These must match the defaults of the pmie rules. */
+// These must match the defaults of the pmie rules.
+export const DEFAULT_WARNING: Readonly<Record<Space, number>> = { data: 90, metadata: 80, snapshot: 80, vdo: 80 };
 export const DEFAULT_LIMITS: Limits = {
-  warning: { data: 90, metadata: 80, snapshot: 80, vdo: 80 },
+  warning: {},
   critical: {},
   hungSeconds: 10,
   suspendedSeconds: 30,
   backingPercent: 100,
-  leastPaths: 1,
   isExcluded: () => false,
   ignored: [],
 };
@@ -72,12 +72,12 @@ function ignoredOf(options: Options): FindingKind[] {
 
 export function limitsOf(options: Options): Limits {
   return {
-    warning: { ...DEFAULT_LIMITS.warning, ...percentsOf(options, 'warn') },
+    warning: percentsOf(options, 'warn'),
     critical: percentsOf(options, 'critical'),
     hungSeconds: options.seconds('hung', 1, DAY_SECONDS) ?? DEFAULT_LIMITS.hungSeconds,
     suspendedSeconds: options.seconds('suspended', 1, DAY_SECONDS) ?? DEFAULT_LIMITS.suspendedSeconds,
     backingPercent: options.percent('backing') ?? DEFAULT_LIMITS.backingPercent,
-    leastPaths: options.integer('paths', 1, 1024) ?? DEFAULT_LIMITS.leastPaths,
+    leastPaths: options.integer('paths', 1, 1024),
     isExcluded: exclusionsOf(options),
     ignored: ignoredOf(options),
   };

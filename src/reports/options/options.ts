@@ -23,7 +23,12 @@ const COMMON: OptionTable = {
     variable: 'PCP_ARCHIVE',
     help: 'Replay archives: one, a folder, or a list with commas',
   },
-  host: { short: 'h', argument: 'HOST', variable: 'PCP_HOST', help: "Ask this host's pmcd and not the local one" },
+  host: {
+    short: 'h',
+    argument: 'HOST',
+    variable: 'PCP_HOST',
+    help: "Ask this host's pmcd and not the local one. -H is the same",
+  },
   start: { short: 'S', argument: 'TIME', variable: 'PCP_START_TIME', help: 'Begin at this time' },
   finish: { short: 'T', argument: 'TIME', variable: 'PCP_FINISH_TIME', help: 'Stop at this time' },
   origin: { short: 'O', argument: 'TIME', variable: 'PCP_ORIGIN_TIME', help: 'Take the first sample at this time' },
@@ -56,6 +61,8 @@ export interface Usage {
   /** The first is the default. */
   readonly formats: readonly string[];
   readonly options: OptionTable;
+  /** The common options that do not apply. */
+  readonly without?: readonly string[];
   /** The option that takes the arguments which follow no option. */
   readonly operand?: string;
 }
@@ -157,7 +164,8 @@ function collect(usage: Usage, table: OptionTable, args: readonly string[]): Map
       take(names[0], hyphens + word, attached);
       continue;
     }
-    const name = Object.keys(table).find((each) => table[each]!.short === arg[1]);
+    // Monitoring plugins take the host as -H.
+    const name = Object.keys(table).find((each) => table[each]!.short === (arg[1] === 'H' ? 'h' : arg[1]));
     const tail = arg.slice(2);
     const isFlag = name !== undefined && !table[name]!.argument;
     if (isFlag && tail) rest.unshift(`-${tail}`);
@@ -179,7 +187,8 @@ function normalizeTimes(given: Map<string, string[]>): void {
 /** Undefined after printing the help or the version that was asked for. */
 export function parseOptions(usage: Usage, args: string[]): Options | undefined {
   const format = { argument: 'NAME', help: `One of ${usage.formats.join(', ')}` };
-  const table: OptionTable = { ...usage.options, format, ...COMMON };
+  const common = Object.entries(COMMON).filter(([name]) => !usage.without?.includes(name));
+  const table: OptionTable = { ...usage.options, format, ...Object.fromEntries(common) };
   const given = collect(usage, table, args);
   if (given.has('help')) return void print(helpText(usage, table));
   if (given.has('version')) return void print(`${version()}\n`);

@@ -3,7 +3,7 @@ import { family, gauge, PcpError, serve, text, type Agent } from '../../../src/p
 import { CHECK_METRICS } from '../../../src/reports/check/metrics.js';
 
 const TEXT =
-  /\.(silent_cause|kind|below|points|\w*mode|file|state|legs\.health|level|device_status|vg|lv\.health|error)$/;
+  /\.(silent_cause|kind|below|points|\w*mode|file|state|legs\.health|level|device_status|subsystem|partial_volumes|action|vg|lv\.health|error)$/;
 const GENERATIONS = {
   ours: /./,
   release: /^(dmthin\.pool|dmsnapshot|vdo|dmcache|dmwritecache|dmraid\.(?!rebuilding)|dmmultipath)/,

@@ -8,7 +8,7 @@ import { writeArchive } from '../../../scripts/archives/write.js';
 import { CLI, cli, scratchFolder } from '../../cli.js';
 import { freePort, hosted, PrivatePmcd, runProgram } from '../../private-pmcd.js';
 import { agentOf, type Generation } from './agent.js';
-import { hung, merged, NO_STATUS, of, POOL, poolValues, SOUND, type Values } from './host.js';
+import { device, hung, merged, NO_STATUS, of, POOL, poolValues, SOUND, type Values } from './host.js';
 
 const folder = scratchFolder();
 const file = join(folder, 'values.json');
@@ -40,8 +40,24 @@ describe('a live host', () => {
       status: 0,
       stdout:
         "STORAGE OK - no trouble in 4 devices | 'critical'=0;;;0 'warning'=0;;;0 'unknown'=0;;;0 'devices'=4;;;0 " +
-        "'my--vg-pool data'=50.00%;90;;0;100 'my--vg-pool metadata'=10.00%;80;;0;100 'my-vg free'=524288000B;;;0\n",
+        "'my--vg-pool data'=50.00%;90;;0;100 'my--vg-pool metadata'=10.00%;75;;0;100 'my-vg free'=524288000B;;;0\n",
     });
+  });
+
+  test('takes -H and -t, as other plugins do', async () => {
+    serve(merged(SOUND, hung(1), NO_STATUS));
+    const { stdout } = await check('-H', pmcd.host, '-t', '2', '--format', 'json');
+    expect(JSON.parse(stdout).summary).toBe('STORAGE UNKNOWN - my--vg-pool gives no status');
+  });
+
+  test.each([
+    ['extends it', filled(80), '0 STORAGE OK - no trouble in 4 devices'],
+    ['does nothing', filled(97), '1 STORAGE WARNING - my--vg-pool is 97.0% full'],
+  ])('is asked again while a pool is overdue, until dmeventd %s', async (_, later, summary) => {
+    const autoextend = of('my-vg/pool', { 'dmlvm.autoextend.will_extend': 1, 'dmlvm.autoextend.threshold': 70 });
+    serve(merged(SOUND, autoextend, filled(97)));
+    setTimeout(() => serve(merged(SOUND, autoextend, later)), 2500);
+    expect(await summaryOf('-h', pmcd.host, '-t', '6')).toBe(summary);
   });
 
   test('gives its findings as JSON, and its status through a closed pipe', async () => {
@@ -133,7 +149,7 @@ test.each([
   '--hung 0',
   '-x ,',
   '--ignore no-data',
-  '-t 10',
+  '-s 10',
   '--format csv',
   '-a /none',
 ])('is unknown for %s', async (options) => {
@@ -180,6 +196,74 @@ describe('an archive', () => {
     expect(summary).toBe('3 STORAGE UNKNOWN - part of the window is not recorded');
     expect(stdout).toContain('from Tue Sep  1 00:00:00 2026');
     expect(await summaryOf('-a', join(folder, 'gap'), '-O', '@00:30')).toBe('3 STORAGE UNKNOWN - the records are old');
+  });
+
+  test('is unknown for a time before its first record or after its last', async () => {
+    const outside = '3 STORAGE UNKNOWN - that time is not recorded';
+    const quiet = archiveOf('quiet', 60, Array(8).fill([]));
+    for (const time of ['2026-09-01T00:12', '+1day', '2026-08-31T23:50', '-1hour']) {
+      expect(await summaryOf('-a', quiet, '-O', time), time).toBe(outside);
+    }
+    expect((await check('-a', quiet, '-O', 'now')).stdout).not.toContain('As recorded');
+    for (const window of [
+      ['-T', '2026-09-01T00:12'],
+      ['-S', '-1hour'],
+      ['-S', '2026-08-31', '-T', '+2min'],
+    ]) {
+      expect(await summaryOf('-a', quiet, ...window), window.join()).toBe(
+        '3 STORAGE UNKNOWN - part of the window is not recorded',
+      );
+    }
+    // The next record would not have been due yet.
+    expect(await summaryOf('-a', quiet, '-O', '2026-09-01T00:08')).toMatch(/^0 /);
+    expect(await summaryOf('-a', quiet, '-S', '-8min', '-T', '2026-09-01T00:08')).toMatch(/^0 /);
+    expect(await summaryOf('-a', night, '-S', '-1hour')).toMatch(/^2 .*not recorded/);
+  });
+
+  test('is unknown where pmlogger was down for some of its intervals', async () => {
+    const { metrics, samples } = instantArchive(60, Array(20).fill(SOUND));
+    const down = (name: string, minutes: number) =>
+      writeArchive(join(folder, name), { metrics, samples: samples.toSpliced(5, minutes, 'gap') });
+    expect(await summaryOf('-a', down('restarted', 1), '-S', '+0')).toMatch(/^0 /);
+    expect(await summaryOf('-a', down('down', 5), '-S', '+0')).toMatch(/^3 .* not recorded/);
+  });
+
+  test('gives a command only for what still holds at its end, and as it is then', async () => {
+    const room = (mib: number) => of('my-vg/pool', { 'dmlvm.autoextend.room_bytes': mib * 2 ** 20 });
+    const path = archiveOf('later', 60, [
+      [hung(20), filled(95), room(500)],
+      [filled(96), room(0)],
+      [filled(91), room(7)],
+    ]);
+    for (const when of [
+      ['-S', '+0'],
+      ['-O', '+0'],
+      ['-T', '+1min'],
+    ]) {
+      const { findings } = JSON.parse((await check('-a', path, '--format', 'json', ...when)).stdout);
+      expect(findings).toMatchObject([
+        { kind: 'hung', advice: 'It had ended by the end of the archive', command: null },
+        { kind: 'data-space', command: 'lvextend -L +7m my-vg/pool' },
+      ]);
+    }
+  });
+
+  test('passes over one sample between two steps of LVM, and no other trouble that is as short', async () => {
+    const hole = [device('my--vg-new', 'error', '', { 'dmdevice.error_sectors': 8 })];
+    const legs = (health: string) => [
+      device('my--vg-r', 'raid', '', {
+        'dmraid.legs.failed': Number(health !== 'AA'),
+        'dmraid.legs.health': health,
+        'dmraid.log_failed': 0,
+        'dmraid.rebuilding': 0,
+        'dmraid.mismatches': 0,
+      }),
+    ];
+    const windowOf = (name: string, ...changes: Values[][]) =>
+      summaryOf('-a', archiveOf(name, 60, changes), '-S', '+0');
+    expect(await windowOf('step', [], hole, [], legs('A-'), legs('AA'))).toMatch(/^0 /);
+    expect(await windowOf('lasting', [], hole, hole, [])).toMatch(/^2 .* has a hole/);
+    expect(await windowOf('failed', legs('AA'), legs('AD'), legs('AA'))).toMatch(/^2 .* failed leg/);
   });
 
   test('is unknown where it lacks the metrics, or those of a kind of device that it has', async () => {

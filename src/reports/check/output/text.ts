@@ -2,6 +2,7 @@ import { ctime } from '../../output/clock.js';
 import { pluginStatus, pluginText, worstOf, type PerfData, type Status } from '../../output/plugin-status.js';
 import type { Finding, Period } from '../finding.js';
 import type { Verdict } from '../judge.js';
+import { TIME_NOT_RECORDED } from '../read/archive.js';
 import { counted, firstFew, listed } from '../../output/format.js';
 
 /** Nagios reads only the first few kilobytes, and the findings must fit in them too. */
@@ -50,6 +51,7 @@ function lineOf(finding: Finding, end: number): string {
 export function textOf(verdict: Verdict, isArchive: boolean): string {
   const { findings, start, time } = verdict;
   const lines = [statusOf(verdict).line, ...findings.map((finding) => lineOf(finding, time))];
-  if (isArchive) lines.push(`As recorded ${start === undefined ? 'at' : `from ${ctime(start)} to`} ${ctime(time)}`);
+  const isRecorded = isArchive && findings[0]?.summary !== TIME_NOT_RECORDED;
+  if (isRecorded) lines.push(`As recorded ${start === undefined ? 'at' : `from ${ctime(start)} to`} ${ctime(time)}`);
   return `${lines.join('\n')}\n`;
 }

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { latestValues, type LatestValues } from '../../source/latest-values.js';
 import type { Source } from '../../source/source.js';
+import { rankOf } from '../../output/plugin-status.js';
+import { keyOf, type Finding } from '../finding.js';
 import { judge, type Verdict } from '../judge.js';
 import type { Limits } from '../limits.js';
 import { CHECK_METRICS } from '../metrics.js';
@@ -15,11 +17,15 @@ function isLvmLate(values: LatestValues): boolean {
 
 /**
  * Yields a verdict for each fetch, until one is stable or `deadline` (on the clock of performance.now()) is near. A
- * problem is fetched twice, because one fetch can catch LVM between two steps.
+ * problem is fetched twice, because one fetch can catch LVM between two steps, and waited for if the status rests on it
+ * and it may settle.
  */
 export async function* verdictsOfHost(source: Source, limits: Limits, deadline: number): AsyncGenerator<Verdict> {
   const started = performance.now();
   let before = '';
+  const firstSeen = new Map<string, number>();
+  const isSettled = (finding: Finding): boolean =>
+    performance.now() - firstSeen.get(keyOf(finding))! >= (finding.settlesIn ?? 0) * 1000;
   for (;;) {
     const values = latestValues(source, CHECK_METRICS);
     const verdict = judge(values, limits);
@@ -27,7 +33,10 @@ export async function* verdictsOfHost(source: Source, limits: Limits, deadline: 
     const { findings } = verdict;
     const now = findings.map(({ kind, name }) => `${kind} ${name}`).join();
     const isCritical = findings[0]?.level === 'critical';
+    for (const key of findings.map(keyOf)) if (!firstSeen.has(key)) firstSeen.set(key, performance.now());
+    const settled = findings.find(isSettled);
     const needsRetry =
+      (findings.length > 0 && (!settled || rankOf(findings[0]!.level) < rankOf(settled.level))) ||
       findings.some(({ mayBeTransient, device }) => mayBeTransient && (!isCritical || device !== undefined)) ||
       (now !== '' && now !== before) ||
       (!isCritical && isLvmLate(values) && performance.now() < started + LVM_TIMEOUT_MS);

@@ -1,8 +1,9 @@
+import { command } from '../../../advice/commands.js';
 import { SECOND } from '../../output/clock.js';
 import { LatestValues, latestValues, readingsIn, type Reading } from '../../source/latest-values.js';
 import { rankOf } from '../../output/plugin-status.js';
 import type { Source } from '../../source/source.js';
-import type { Finding, Period } from '../finding.js';
+import { keyOf, type Finding, type Period } from '../finding.js';
 import { byUrgency, judge, type Verdict } from '../judge.js';
 import type { Limits } from '../limits.js';
 import { CHECK_METRICS } from '../metrics.js';
@@ -10,20 +11,27 @@ import { STALE_SECONDS } from '../rules/missing-data.js';
 
 /** pmlogger writes one sample as several records, each of which the agent may take seconds to answer. */
 const SAMPLE_SPREAD = 5 * SECOND;
+const SHORTEST_GAP = 10 * SECOND;
+const INTERVALS_PER_GAP = 2.5;
 
-const UNRECORDED: Finding = {
+export const UNRECORDED: Finding = {
   level: 'unknown',
   kind: 'no-data',
   summary: 'part of the window is not recorded',
   cause: 'nothing was recorded',
   advice: 'See whether the host or its pmlogger was down',
-  command: 'journalctl -u pmlogger',
+  command: command('journalctl -u pmlogger'),
   mountPoints: [],
   waiting: [],
 };
 
+/** For how long pmlogger may be down before that counts, given its interval. */
+export function gapAfter(interval: number | undefined): number {
+  return Math.min(STALE_SECONDS * SECOND, Math.max(SHORTEST_GAP, (interval ?? Infinity) * INTERVALS_PER_GAP));
+}
+
 /** The values after each of pmlogger's samples in the window. Each is valid only until the next is requested. */
-function* samplesIn(source: Source, before: LatestValues): Generator<LatestValues> {
+function* samplesIn(source: Source, before: LatestValues): Generator<LatestValues | 'stopped'> {
   const metrics = [...before.known];
   const readings = new Map(before.readings);
   const fresh = new Set<string>();
@@ -36,7 +44,10 @@ function* samplesIn(source: Source, before: LatestValues): Generator<LatestValue
       yield new LatestValues(time, readings, before.known, true);
       fresh.clear();
     }
-    if (record.isMark) readings.clear();
+    if (record.isMark) {
+      readings.clear();
+      yield 'stopped';
+    }
     for (const [metric, reading] of recorded) {
       readings.set(metric, reading);
       fresh.add(metric);
@@ -46,29 +57,34 @@ function* samplesIn(source: Source, before: LatestValues): Generator<LatestValue
   if (fresh.size > 0) yield new LatestValues(time, readings, before.known, true);
 }
 
+interface Sighting extends Period {
+  /** How long it must last to count. At 0, a second sample is enough, and without a value the first. */
+  readonly settlesIn: number | undefined;
+}
+
 /** Each finding at its worst, with the periods in which it was seen. */
 class FindingHistory {
-  private readonly seen = new Map<string, { finding: Finding; periods: Period[] }>();
+  private readonly seen = new Map<string, { finding: Finding; sightings: Sighting[] }>();
 
   /** `previous` is the time of the sample before, unless a gap lies between. */
-  add(finding: Finding, period: Period, previous?: number): void {
-    const key = `${finding.kind} ${finding.name ?? finding.summary}`;
-    const entry = this.seen.get(key) ?? { finding, periods: [] };
-    this.seen.set(key, entry);
+  add(finding: Finding, { first, last }: Period, previous?: number): void {
+    const entry = this.seen.get(keyOf(finding)) ?? { finding, sightings: [] };
+    this.seen.set(keyOf(finding), entry);
     if (rankOf(finding.level) <= rankOf(entry.finding.level)) entry.finding = finding;
-    const latest = entry.periods.at(-1);
-    if (latest?.last === period.last) return;
-    const isContinued = latest !== undefined && latest.last === previous;
-    entry.periods.push(isContinued ? { first: entry.periods.pop()!.first, last: period.last } : period);
+    const latest = entry.sightings.at(-1);
+    if (latest?.last === last) return;
+    const earlier = latest !== undefined && latest.last === previous ? entry.sightings.pop() : undefined;
+    const settlesIn = finding.settlesIn ?? (finding.mayBeTransient ? 0 : undefined);
+    const isSure = earlier !== undefined && earlier.settlesIn === undefined;
+    entry.sightings.push({ first: earlier?.first ?? first, last, settlesIn: isSure ? undefined : settlesIn });
   }
 
-  /** Drops a transient finding that was gone by the next sample. */
+  /** Drops what ordinary work can cause, if it was gone in time. */
   findings(end: number): Finding[] {
-    const all = [...this.seen.values()].map(({ finding, periods }) => {
-      return {
-        ...finding,
-        periods: periods.filter(({ first, last }) => !finding.mayBeTransient || first < last || last === end),
-      };
+    const counts = ({ first, last, settlesIn }: Sighting): boolean =>
+      settlesIn === undefined || last - first > settlesIn * SECOND || last === end;
+    const all = [...this.seen.values()].map(({ finding, sightings }) => {
+      return { ...finding, periods: sightings.filter(counts).map(({ first, last }) => ({ first, last })) };
     });
     return all.filter(({ periods }) => periods.length > 0).sort(byUrgency);
   }
@@ -80,15 +96,23 @@ export function verdictOfWindow(source: Source, limits: Limits): Verdict {
   const before = latestValues(source, CHECK_METRICS, source.start);
   const history = new FindingHistory();
   let verdict: Verdict | undefined;
+  let interval: number | undefined;
+  let hasStopped = false;
   const hasGapUntil = (time: number): boolean => {
     const first = verdict?.time ?? source.start;
-    const isGap = time - first > STALE_SECONDS * SECOND;
+    const isGap = time - first > gapAfter(hasStopped ? interval : undefined);
     if (isGap) history.add(UNRECORDED, { first, last: time });
     return isGap;
   };
   for (const values of samplesIn(source, before)) {
+    if (values === 'stopped') {
+      hasStopped = true;
+      continue;
+    }
     const { time } = values;
     const previous = hasGapUntil(time) ? undefined : verdict?.time;
+    if (previous !== undefined && !hasStopped) interval = Math.max(time - previous, (interval ?? 0) / 2);
+    hasStopped = false;
     verdict = judge(values, limits);
     for (const finding of verdict.findings) history.add(finding, { first: time, last: time }, previous);
   }

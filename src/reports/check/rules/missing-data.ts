@@ -1,6 +1,7 @@
+import { command } from '../../../advice/commands.js';
 import { SECOND } from '../../output/clock.js';
 import type { LatestValues } from '../../source/latest-values.js';
-import { dmsetup } from '../commands.js';
+import { lookAt } from '../advice/looks.js';
 import type { Remedy, Problem } from '../finding.js';
 import type { Limits } from '../limits.js';
 import { CHECK_METRICS } from '../metrics.js';
@@ -13,9 +14,12 @@ export const STALE_SECONDS = 15 * 60;
 export const LVM_RETRY_SECONDS = 10;
 
 const NO_DATA = { level: 'unknown', kind: 'no-data' } as const;
-const DOCTOR: Remedy = { advice: 'Ask why, on that host', command: 'pcp dmstats doctor' };
-const INSTALL: Remedy = { advice: "Install this version's agent on that host", command: 'pcp-dmstats install' };
-const RECORD: Remedy = { advice: 'With the agent installed, have it recorded', command: 'systemctl restart pmlogger' };
+const DOCTOR: Remedy = { advice: 'Ask why, on that host', command: command('pcp dmstats doctor') };
+const INSTALL: Remedy = { ...DOCTOR, advice: "Install this version's agent. Ask how, on that host" };
+const RECORD: Remedy = {
+  ...DOCTOR,
+  advice: 'Restart pmlogger while the agent runs, so that it is recorded. See whether it does',
+};
 
 const KIND = 'dmdevice.kind';
 const LVM_SILENT = 'dmlvm.report.silent_seconds';
@@ -89,11 +93,12 @@ function* lvmNotReporting(values: LatestValues): Generator<Problem> {
     cause: `LVM has given no whole report for ${durationText(seconds)}, so a lost disk may be unseen${error ? `: ${error}` : ''}`,
     mayBeTransient: seconds < LVM_RETRY_SECONDS,
     advice: 'See what stops it',
-    command: 'vgs --readonly',
+    command: command('vgs --readonly'),
   };
 }
 
-function whyNoStatus({ values }: Storage, device: string, kinds: readonly string[]): string | undefined {
+function whyNoStatus(storage: Storage, device: string, kinds: readonly string[]): string | undefined {
+  const { values } = storage;
   // A device without any table has no lower devices, and nothing to check.
   if (kinds.length === 0) {
     return values.has(KIND) && values.text('dmdevice.below', device) ? 'has no table that can be read' : undefined;
@@ -104,6 +109,9 @@ function whyNoStatus({ values }: Storage, device: string, kinds: readonly string
   }
   const why = values.text('dmdevice.silent_cause', device);
   const seconds = values.number('dmdevice.silent_seconds', device);
+  // Under LUKS2 the crypt target checks the data, so the integrity target below it has nothing to count.
+  const isUnderCrypt = storage.holdersOf(device).some((holder) => storage.kindsOf(holder).includes('crypt'));
+  if (!seconds && isUnderCrypt && kinds.join() === 'integrity') return undefined;
   return seconds ? `has given no status for ${durationText(seconds)}${why ? `: ${why}` : ''}` : 'gives no status';
 }
 
@@ -125,7 +133,7 @@ export function* missingData(storage: Storage, limits: Limits): Generator<Proble
     for (const kind of kinds) present.add(kind);
     const cause = whyNoStatus(storage, device, kinds);
     if (!cause) continue;
-    const remedy = { advice: 'Check again, or look at it', command: dmsetup('info', device) };
+    const remedy = lookAt(device, 'dmsetup info DEVICE', 'Check again, or look at it');
     yield { ...NO_DATA, device, summary: 'gives no status', cause, mayBeTransient: true, ...remedy };
   }
   for (const device of values.instances('dmthin.backing.file')) {
@@ -139,7 +147,7 @@ export function* missingData(storage: Storage, limits: Limits): Generator<Proble
       summary: 'has a silent filesystem',
       cause,
       advice: 'Look at it',
-      command: 'losetup -l',
+      command: command('losetup -l'),
     };
   }
   yield* unrecorded(storage, present);

@@ -1,118 +1,89 @@
-import type { PerfData } from '../../output/plugin-status.js';
-import { manualRemedy, sh } from '../commands.js';
-import type { Remedy, Problem } from '../finding.js';
-import type { Limits, Space } from '../limits.js';
-import { pathOf, type Storage } from '../storage.js';
+import { command, ifPlain } from '../../../advice/commands.js';
+import { growsOnDemand, isOverdue, isStratisPool, metadataLimit } from '../../../space/growth.js';
 import { percentText, bytesText } from '../../output/format.js';
+import type { PerfData } from '../../output/plugin-status.js';
+import { extension } from '../advice/extension.js';
+import type { Problem } from '../finding.js';
+import { DEFAULT_WARNING, type Limits } from '../limits.js';
+import { pathOf, type Storage } from '../storage.js';
+import { isAtMaximumSize, NOUNS, usageOf, usages, type Usage } from '../usage.js';
 
-const MIB = 2 ** 20;
-/** Extending a full store by this fraction brings it below every default threshold. */
-const GROWTH = 0.3;
-/** LVM gives a pool's metadata at most 15.81 GiB, or 15.88 in later versions. */
-export const MOST_METADATA_BYTES: number = 15.8 * 2 ** 30;
-const AUTOEXTEND = 'dmlvm.autoextend';
+/** dmeventd looks every 10 s, and its lvextend takes a moment more. */
+const EXTENSION_SECONDS = 12;
 
-/** The metrics for what is used and what there is, and their unit in bytes where that is known. */
-const SOURCES: Record<Space, readonly (readonly [used: string, total: string, unit?: number])[]> = {
-  data: [
-    ['dmthin.pool.data.used_bytes', 'dmthin.pool.data.total_bytes', 1],
-    ['dmthin.pool.data.used', 'dmthin.pool.data.total'],
-  ],
-  metadata: [
-    ['dmthin.pool.metadata.used_bytes', 'dmthin.pool.metadata.total_bytes', 1],
-    ['dmthin.pool.metadata.used', 'dmthin.pool.metadata.total', 4096],
-  ],
-  snapshot: [['dmsnapshot.used_bytes', 'dmsnapshot.total_bytes', 1]],
-  vdo: [['vdo.dev.used', 'vdo.dev.capacity', 1024]],
-};
-const NOUNS: Record<Space, string> = { data: 'data', metadata: 'metadata', snapshot: 'snapshot', vdo: 'physical' };
-
-export interface Usage {
-  readonly device: string;
-  readonly space: Space;
-  readonly percent: number;
-  readonly totalBytes: number | undefined;
+/** What is known of a store's growth. */
+interface Growth {
+  /** Whether it will not run out by ordinary use. */
+  readonly isAssured?: boolean;
+  /** A clause for the message. */
+  readonly why: string;
+  readonly settlesIn?: number;
 }
 
-export function usageOf({ values }: Storage, space: Space, device: string): Usage | undefined {
-  for (const [usedMetric, totalMetric, unit] of SOURCES[space]) {
-    const [used, total] = [values.number(usedMetric, device), values.number(totalMetric, device)];
-    if (used === undefined || !total) continue;
-    return { device, space, percent: (100 * used) / total, totalBytes: unit && total * unit };
-  }
-  return undefined;
+function warningFor({ space, totalBytes }: Usage, limits: Limits): number {
+  const refusal = space === 'metadata' && totalBytes !== undefined ? metadataLimit(totalBytes) : Infinity;
+  return limits.warning[space] ?? Math.min(DEFAULT_WARNING[space], refusal);
 }
 
-export function usages(storage: Storage): Usage[] {
-  return (Object.keys(SOURCES) as Space[]).flatMap((space) => {
-    const devices = storage.values.instances(...SOURCES[space].map(([used]) => used));
-    return devices.flatMap((device) => usageOf(storage, space, device) ?? []);
-  });
-}
-
-export function perfDataOf(storage: Storage, { device, space, percent }: Usage, limits: Limits): PerfData {
-  const label = `${storage.nameOf(device)} ${space}`;
-  return { label, value: percent, unit: '%', warning: limits.warning[space], critical: limits.critical[space] };
-}
-
-function isAtMaximumSize({ space, totalBytes = 0 }: Pick<Usage, 'space'> & Partial<Usage>): boolean {
-  return space === 'metadata' && totalBytes >= MOST_METADATA_BYTES;
-}
-
-export function extension(storage: Storage, space: Space, device: string): Remedy {
-  const volume = storage.volumeOf(device);
-  const totalBytes = usageOf(storage, space, device)?.totalBytes;
-  if (isAtMaximumSize({ space, totalBytes })) {
-    const command = volume && sh`lvs -S pool_lv=${volume.path.split('/')[1]!} ${volume.group}`;
-    return { advice: 'Its metadata can grow no further, so remove snapshots or volumes', command };
-  }
-  if (!volume)
-    return manualRemedy(`Enlarge the device that holds its ${NOUNS[space]} space, and reload its table`, device);
-  const wanted = Math.ceil(((totalBytes ?? 1024 * MIB) * GROWTH) / MIB);
-  const free = Math.floor((storage.freeBytesIn(volume.group) ?? Infinity) / MIB);
-  const option = space === 'metadata' ? '--poolmetadatasize' : '-L';
-  const command = sh`lvextend ${option} ${`+${wanted}m`} ${volume.path}`;
-  if (free >= wanted) return { advice: 'Extend it', command };
-  return {
-    advice: `Its group has ${bytesText(free * MIB)} free, so add a disk and extend it`,
-    command: `${sh`vgextend ${volume.group} NEW_DISK`} && ${command}`,
-  };
-}
-
-/** A clause for the message: empty if the reason is unknown, and undefined if LVM will extend the store. */
-function whyNotExtended(storage: Storage, usage: Usage): string | undefined {
-  const path = storage.volumeOf(usage.device)?.path;
-  const fact = (name: string): number | undefined => storage.values.number(`${AUTOEXTEND}.${name}`, path ?? '');
-  if (isAtMaximumSize(usage)) return ', and it cannot be extended';
-  if (fact('will_extend') === 1) return undefined;
-  if (fact('threshold') === 100) return ', and autoextend is off';
-  if (fact('monitored') === 0) return ', and dmeventd does not monitor it';
-  if (fact('has_room') === 0) return ', and its group has no room to extend it';
-  return fact('will_extend') === 0 ? ', and LVM will not extend it' : '';
+export function perfDataOf(storage: Storage, usage: Usage, limits: Limits): PerfData {
+  const { device, space, percent } = usage;
+  const [label, warning] = [`${storage.nameOf(device)} ${space}`, Number(warningFor(usage, limits).toFixed(2))];
+  return { label, value: percent, unit: '%', warning, critical: limits.critical[space] };
 }
 
 // A snapshot cannot overflow if it holds its origin, a header, and one chunk of metadata for each 256 chunks.
 function cannotOverflow({ values }: Storage, { device, totalBytes }: Usage): boolean {
   const originBytes = values.number('dmsnapshot.size_bytes', device) ?? Infinity;
-  return values.text('dmsnapshot.state', device) === 'merging' || totalBytes! >= (originBytes * 257) / 256 + 8192;
+  const isStill =
+    values.text('dmsnapshot.state', device) === 'merging' || values.number('dmsnapshot.writable', device) === 0;
+  return isStill || totalBytes! >= (originBytes * 257) / 256 + 8192;
+}
+
+function growthOf(storage: Storage, usage: Usage): Growth {
+  const { device, space, percent, totalBytes } = usage;
+  if (space === 'data' && isStratisPool(device) && totalBytes !== undefined) {
+    if (growsOnDemand(device, totalBytes * (1 - percent / 100))) return { isAssured: true, why: '' };
+    return { why: ', and Stratis has not extended it', settlesIn: EXTENSION_SECONDS };
+  }
+  if (isAtMaximumSize(usage)) return { why: ', and it cannot be extended' };
+  const path = storage.volumeOf(device)?.path;
+  const fact = (name: string): number | undefined => storage.values.number(`dmlvm.autoextend.${name}`, path ?? '');
+  const threshold = fact('threshold');
+  if (fact('will_extend') === 1 && threshold !== undefined) {
+    const fullness = { percent, metadataBytes: space === 'metadata' ? totalBytes : undefined };
+    if (!isOverdue(fullness, threshold)) return { isAssured: true, why: '' };
+    return {
+      why: `, and autoextend, which is set to ${threshold}%, has not extended it`,
+      settlesIn: EXTENSION_SECONDS,
+    };
+  }
+  if (threshold === 100) return { why: ', and autoextend is off' };
+  if (fact('monitored') === 0) return { why: ', and dmeventd does not monitor it' };
+  if (fact('has_room') === 0) return { why: ', and its group has no room to extend it' };
+  return { why: fact('will_extend') === 0 ? ', and LVM will not extend it' : '' };
 }
 
 export function* nearlyFull(storage: Storage, limits: Limits): Generator<Problem> {
   for (const usage of usages(storage)) {
     const { device, space, percent, totalBytes } = usage;
     const isCritical = percent >= (limits.critical[space] ?? Infinity);
-    if (!isCritical && percent < limits.warning[space]) continue;
-    if (space === 'snapshot' && cannotOverflow(storage, usage)) continue;
-    const why = whyNotExtended(storage, usage);
-    if (why === undefined) continue;
+    if (!isCritical && percent < warningFor(usage, limits)) continue;
+    const isUsersLimit = isCritical || limits.warning[space] !== undefined;
+    const isHarmless = space === 'snapshot' && cannotOverflow(storage, usage);
+    const { isAssured, why, settlesIn } = isHarmless
+      ? ({ isAssured: true, why: '' } as Growth)
+      : growthOf(storage, usage);
+    if (isAssured && !isUsersLimit) continue;
     const size = totalBytes === undefined ? '' : `${bytesText(totalBytes)} of `;
+    const refuses = space === 'metadata' && percent >= metadataLimit(totalBytes!) && storage.volumeOf(device);
     yield {
       level: isCritical ? 'critical' : 'warning',
       kind: `${space}-space`,
       device,
       summary: `${space === 'metadata' ? 'metadata ' : ''}is ${percentText(percent)} full`,
-      cause: `uses ${percentText(percent)} of its ${size}${NOUNS[space]} space${why}`,
-      ...extension(storage, space, device),
+      cause: `uses ${percentText(percent)} of its ${size}${NOUNS[space]} space${refuses ? ', so LVM refuses new volumes and snapshots' : ''}${why}`,
+      settlesIn: isUsersLimit ? undefined : settlesIn,
+      ...(isHarmless ? { advice: 'No write can make it overflow' } : extension(storage, usage)),
     };
   }
 }
@@ -134,7 +105,7 @@ export function* backingFiles(storage: Storage, limits: Limits): Generator<Probl
       summary: `has ${bytesText(free)} left behind its loop file`,
       cause: `may write ${bytesText(needed)} more to its sparse loop files, but their filesystem has ${bytesText(free)} free`,
       advice: 'Make room in that filesystem',
-      command: file && sh`df -h ${pathOf(file)}`,
+      command: command('df -h PATH', ifPlain(file && pathOf(file))),
     };
   }
 }

@@ -1,7 +1,9 @@
-import { manualRemedy, dmsetup, KERNEL_LOG, sh } from '../commands.js';
-import type { Remedy, Problem } from '../finding.js';
+import { extension } from '../advice/extension.js';
+import { kernelLog, lookAt } from '../advice/looks.js';
+import { cacheRemedy, poolRemedy, snapshotRemedy } from '../advice/stores.js';
+import type { Problem } from '../finding.js';
 import type { Storage } from '../storage.js';
-import { extension, usageOf } from './space.js';
+import { usageOf, type Space, type Usage } from '../usage.js';
 
 const [FULL, READ_ONLY, NEEDS_CHECK, FAILED] = [1, 2, 3, 4];
 /** The stock agent has no health metric, only the mode. */
@@ -15,43 +17,35 @@ const METADATA_FULL_PERCENT = 99;
 
 type PoolProblem = Omit<Problem, 'level' | 'device'>;
 
-function repair(storage: Storage, device: string, checker: string): Remedy {
-  const path = storage.volumeOf(device)?.owner;
-  if (!path) return { advice: 'Remove the device and check its metadata', command: `${checker} METADATA_DEVICE` };
-  const command = sh`lvchange -an ${path} && lvconvert --repair ${path}`;
-  return { advice: 'Deactivate all that uses it, then repair it', command };
-}
-
 function poolProblem(storage: Storage, device: string): PoolProblem | undefined {
   const { values } = storage;
   const mode = values.text('dmthin.pool.read_mode', device) ?? '';
   const health = values.number('dmthin.pool.health', device) ?? HEALTH_OF_MODE.get(mode);
-  const remedy = repair(storage, device, 'thin_check');
+  const usage = (space: Space): Usage =>
+    usageOf(storage, space, device) ?? { device, space, percent: 0, totalBytes: undefined };
   if (health === FAILED) {
-    return { kind: 'pool-failed', summary: 'has failed', cause: 'has failed, and so does all I/O to it', ...remedy };
+    const cause = 'has failed, and so does all I/O to it';
+    return { kind: 'pool-failed', summary: 'has failed', cause, ...poolRemedy(storage, device) };
   }
   if (health === NEEDS_CHECK) {
     const cause = 'needs a check, because a change to its metadata failed';
-    return { kind: 'pool-needs-check', summary: 'needs a check', cause, ...remedy };
+    return { kind: 'pool-needs-check', summary: 'needs a check', cause, ...poolRemedy(storage, device) };
   }
   if (health === READ_ONLY) {
     const common = { kind: 'pool-read-only', summary: 'is read-only' } as const;
-    if ((usageOf(storage, 'metadata', device)?.percent ?? 0) >= METADATA_FULL_PERCENT) {
+    if (usage('metadata').percent >= METADATA_FULL_PERCENT) {
       return {
         ...common,
         cause: 'is read-only, because its metadata is full',
-        ...extension(storage, 'metadata', device),
+        ...extension(storage, usage('metadata')),
       };
     }
-    const path = storage.volumeOf(device)?.path;
-    const reload = path
-      ? { advice: 'Once its metadata device takes writes, reload it', command: sh`lvchange --refresh ${path}` }
-      : manualRemedy('Once its metadata device takes writes, reload its table without read_only', device);
-    return { ...common, cause: 'is read-only, so writes that need a new block fail', ...reload };
+    const remedy = kernelLog('Find out whether it was loaded read-only, or its metadata device refused a write');
+    return { ...common, cause: 'is read-only, so writes that need a new block fail', ...remedy };
   }
-  if (health !== FULL && (usageOf(storage, 'data', device)?.percent ?? 0) < 100) return undefined;
+  if (health !== FULL && usage('data').percent < 100) return undefined;
   const cause = 'is full, so writes that need a new block wait or fail';
-  return { kind: 'pool-full', summary: 'is full', cause, ...extension(storage, 'data', device) };
+  return { kind: 'pool-full', summary: 'is full', cause, ...extension(storage, usage('data')) };
 }
 
 export function* pools(storage: Storage): Generator<Problem> {
@@ -74,15 +68,7 @@ export function* snapshots(storage: Storage): Generator<Problem> {
     const state = values.text('dmsnapshot.state', device) ?? '';
     const [summary = 'is an invalid snapshot', cause = 'is invalid, because it overflowed or met an I/O error'] =
       SNAPSHOT_MESSAGES.get(state) ?? [];
-    const path = storage.volumeOf(device)?.path;
-    const advice =
-      state === 'overflow' ? 'Copy what you need from it, then remove it' : 'Its data is lost, so remove it';
-    // After a failed merge the device is the origin, which must not be removed.
-    const remedy =
-      state === 'merge_failed' || storage.kindsOf(device).includes('snapshot-merge')
-        ? { advice: 'Find the disk that failed, mend it, and activate the origin again', command: KERNEL_LOG }
-        : { advice, command: path ? sh`lvremove ${path}` : dmsetup('remove', device) };
-    yield { level: 'critical', kind: 'snapshot-invalid', device, summary, cause, ...remedy };
+    yield { level: 'critical', kind: 'snapshot-invalid', device, summary, cause, ...snapshotRemedy(storage, device) };
   }
 }
 
@@ -94,12 +80,14 @@ export function* caches(storage: Storage): Generator<Problem> {
     if (!health) continue;
     const state = health === FAILED ? 'has failed' : health === NEEDS_CHECK ? 'needs a check' : 'is read-only';
     const cause = `has a cache that ${state}`;
-    yield { ...common, device, summary: `cache ${state}`, cause, ...repair(storage, device, 'cache_check') };
+    yield { ...common, device, summary: `cache ${state}`, cause, ...cacheRemedy(storage, device) };
   }
   for (const device of values.instances('dmwritecache.failed')) {
     if (!values.number('dmwritecache.failed', device)) continue;
     const cause = 'has a writecache that met an I/O error';
-    const remedy = { advice: 'Find the disk that failed, and replace it', command: KERNEL_LOG };
+    const remedy = kernelLog(
+      'Find the disk that failed. The cache may hold the only copy of some writes, so copy the data first',
+    );
     yield { ...common, device, summary: 'writecache has failed', cause, ...remedy };
   }
 }
@@ -109,18 +97,17 @@ export function* vdoVolumes(storage: Storage): Generator<Problem> {
     const mode = storage.values.text('vdo.dev.mode', device);
     if (mode === 'read-only') {
       const cause = 'is read-only after an error in its metadata';
-      const remedy = {
-        advice: 'Stop it, and have it rebuilt at its next start',
-        command: 'vdoforcerebuild DATA_DEVICE',
-      };
+      const remedy = kernelLog(
+        'Only a forced rebuild ends that, and it can lose some, so copy the data first. See what failed',
+      );
       yield { level: 'critical', kind: 'vdo-read-only', device, summary: 'is read-only', cause, ...remedy };
     } else if (mode === 'recovering') {
       const cause = 'is recovering from an unclean stop, and cannot tell how full it is';
-      const remedy = { advice: 'It ends by itself. Watch it', command: dmsetup('status', device) };
+      const remedy = lookAt(device, 'dmsetup status --noflush DEVICE', 'It ends by itself. Watch it');
       yield { level: 'warning', kind: 'vdo-recovering', device, summary: 'is recovering', cause, ...remedy };
     } else if ((usageOf(storage, 'vdo', device)?.percent ?? 0) >= 100) {
       const cause = 'is full, so writes of new data fail';
-      const remedy = extension(storage, 'vdo', device);
+      const remedy = extension(storage, usageOf(storage, 'vdo', device)!);
       yield { level: 'critical', kind: 'vdo-full', device, summary: 'is full', cause, ...remedy };
     }
   }
