@@ -145,7 +145,7 @@ describe.concurrent('stores', () => {
       ['busy', 'ok', null],
     ]);
     expect((await check(path, '-w', '99%')).status).toBe(2);
-    expect((await check(path, '-w', '50%', '-R', 'busy')).status).toBe(0);
+    expect((await check(path, '-w', '50%', '-R', 'busy', '-T', '-0')).status).toBe(0);
   });
 });
 
@@ -228,7 +228,7 @@ describe.concurrent('thresholds', () => {
     ['-c 5m', 3, 'UNKNOWN - --critical has "5m"'],
     ['-w 80 --nonsense', 3, 'UNKNOWN - no option'],
   ])('%s exits with %i', async (args, code, line) => {
-    const { status, stdout, stderr } = await check(growing, ...args.split(' '));
+    const { status, stdout, stderr } = await check(growing, '-T', '-0', ...args.split(' '));
     expect([status, stderr]).toEqual([code, '']);
     expect(stdout.split('\n')[0]).toContain(`CAPACITY ${line}`);
   });

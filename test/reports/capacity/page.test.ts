@@ -153,7 +153,7 @@ test('never calls a pool at 99.5% ok for lack of a threshold', async () => {
   }));
   for (const [args, state] of [
     [[], 'critical'],
-    [['-w', '30d'], 'nearly full'],
+    [['-w', '30d', '-T', '-0'], 'nearly full'],
   ] as const) {
     const { page, status } = await open('-a', archive, ...args);
     expect([status, await column(page, 'State')]).toEqual([0, [state]]);

@@ -30,7 +30,7 @@ const pool = (name: string, used: number, total = 100): Values => ({
 const silent = (name: string, seconds: number): Values => ({ 'dmdevice.silent_seconds': { [name]: seconds } });
 
 async function verdict(...args: string[]) {
-  const { status, stdout } = await cli(['capacity', '-w', '80', ...args]);
+  const { status, stdout } = await cli(['capacity', '-w', '80', ...(args.includes('-a') ? ['-T', '-0'] : []), ...args]);
   return `${status} ${stdout.split('\n')[0]}`;
 }
 

@@ -40,8 +40,20 @@ const disks = (reads: Record<string, number>): Values => ({
 const other: Values = { 'other.things': { x: 1 } };
 const steady = (percent: number, first = 0, last = DAY) => every(HOUR, first, last, () => pools({ p: percent }));
 
+/** About the end of each archive, and not about today. */
 async function verdict(name: string, ...args: string[]) {
-  const { status, stdout } = await cli(['capacity', '-a', join(folder, name), '-w', '80', '-c', '95', ...args]);
+  const { status, stdout } = await cli([
+    'capacity',
+    '-a',
+    join(folder, name),
+    '-w',
+    '80',
+    '-c',
+    '95',
+    '-T',
+    '-0',
+    ...args,
+  ]);
   return `${status} ${stdout.split('\n')[0]}`;
 }
 
@@ -237,4 +249,35 @@ test('an empty result tells what the archive covers', async () => {
   expect(await verdict('early', '-S', '-2hour')).toMatch(
     /^3 .*no usage is recorded from 2026-09-01 22:00 .* covers 2026-09-01 00:00 to 2026-09-02 00:00/,
   );
+});
+
+describe('a threshold', () => {
+  const now = Math.floor(Date.now() / 1000) - START;
+  const asked = async (name: string, ...args: string[]) => {
+    const { status, stdout } = await cli(['capacity', '-a', join(folder, name), ...args]);
+    return `${status} ${stdout.split(' | ')[0]}`;
+  };
+
+  test('is unknown once the logger has died, unless worse is known or -T names a time that it recorded', async () => {
+    write('died/1', steady(50, -400 * DAY, -399 * DAY));
+    write('lives/1', steady(50, now - DAY, now));
+    expect(await asked('died', '-w', '80')).toMatch(/^3 CAPACITY UNKNOWN - nothing logged since 2025-07-29 00:00; /);
+    expect(await asked('died', '-w', '80', '-T', '2025-08-15')).toMatch(/^3 /);
+    expect(await asked('died', '-w', '40')).toMatch(/^1 .*50.0% full; nothing logged since/);
+    expect(await asked('died', '-w', '80', '-T', '2025-07-28T12:00Z')).toMatch(/^0 /);
+    expect(await rowsOf('died', '-w', '80')).toMatchObject([{ level: 'ok', fault: null }]);
+    expect(await asked('lives', '-w', '80', '-T', '+1week')).toMatch(/^0 /);
+    expect(await asked('lives', '-w', '30d')).toMatch(/^0 /);
+  });
+
+  test('in days is unknown while no store has the history for it', async () => {
+    write(
+      'young/1',
+      every(60, now - 600, now, () => pools({ p: 50 })),
+    );
+    expect(await asked('young', '-w', '30d')).toMatch(/^3 .*too little data to forecast 1$/);
+    expect(await asked('young', '-w', '30d', '-c', '40')).toMatch(/^2 /);
+    expect(await asked('young', '-w', '80')).toMatch(/^0 /);
+    expect(await rowsOf('young', '-w', '30d')).toMatchObject([{ level: 'ok' }]);
+  });
 });

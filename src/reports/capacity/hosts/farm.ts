@@ -1,6 +1,7 @@
 import { forgetZone, minuteText } from '../../output/clock.js';
 import type { Options } from '../../options/options.js';
 import { warn } from '../../output/print.js';
+import { askedTime } from '../../source/asked-times.js';
 import { Source } from '../../source/source.js';
 import { HOUR } from '../forecast/history.js';
 import { survey, type Plan, type Survey } from '../history/survey.js';
@@ -20,23 +21,31 @@ export interface Farm {
   readonly unread: readonly UnreadHost[];
   /** Those of `hosts` whose records have stopped. */
   readonly stopped: readonly UnreadHost[];
+  /** Those others whose last record is well before the time asked about. Their rows still tell how things stood. */
+  readonly outdated: readonly Survey[];
   /** Files that could not be read, each with its cause. */
   readonly problems: readonly string[];
 }
 
 interface Member {
   readonly archives: HostArchives;
-  readonly found: Survey;
+  readonly found: Dated;
 }
 
-async function surveyOne(options: Options, archives: HostArchives | undefined, plan: Plan): Promise<Survey> {
+interface Dated extends Survey {
+  /** The time that the user asks about: now, unless -T names an earlier one. */
+  readonly askedAbout: number;
+}
+
+async function surveyOne(options: Options, archives: HostArchives | undefined, plan: Plan): Promise<Dated> {
   const source = new Source(options, archives?.paths.join());
   forgetZone();
-  return survey(source, plan).finally(() => source.close());
+  const askedAbout = Math.min(Date.now() * 1000, askedTime(source, options, 'finish') ?? Infinity);
+  return { ...(await survey(source, plan).finally(() => source.close())), askedAbout };
 }
 
 /** Reads the archives of a renamed host again, as one history. */
-async function joinRenamed(members: readonly Member[], read: (of: HostArchives) => Promise<Survey>): Promise<Member[]> {
+async function joinRenamed(members: readonly Member[], read: (of: HostArchives) => Promise<Dated>): Promise<Member[]> {
   const joined = [...members];
   for (const { archives } of [...members].sort((one, other) => one.found.start - other.found.start)) {
     const later = joined.find((member) => member.archives === archives)!;
@@ -56,33 +65,40 @@ async function joinRenamed(members: readonly Member[], read: (of: HostArchives) 
 }
 
 /** A logger has died if its last record is well before those of the other hosts, or is older than `maxAge`. */
-function withStopped(members: readonly Member[], maxAge: number): Pick<Farm, 'hosts' | 'stopped'> {
+function withStopped(
+  members: readonly Member[],
+  maxAge: number | undefined,
+): Pick<Farm, 'hosts' | 'stopped' | 'outdated'> {
   const now = Date.now() * 1000;
   const ends = members.filter(({ archives }) => !archives.isStray).map(({ found }) => found.windowEnd);
   // One clock that is far ahead must not make all other hosts look dead.
   const plausible = ends.filter((end) => end <= now + SHORTEST_LAG);
   const newest = (plausible.length > 0 ? plausible : ends).reduce((most, end) => Math.max(most, end), -Infinity);
   const stopped: UnreadHost[] = [];
+  const outdated: Survey[] = [];
   const hosts = members.map(({ archives, found }) => {
     const { host, lastRecord, grace, zone } = found;
-    const isLate = newest - lastRecord > Math.max(SHORTEST_LAG, grace) || now - lastRecord > maxAge;
-    if (!isLate || archives.isStray) return found;
+    const lag = Math.max(SHORTEST_LAG, grace);
+    const isLate = newest - lastRecord > lag || now - lastRecord > (maxAge ?? Infinity);
+    if (archives.isStray) return found;
+    if (!isLate && maxAge === undefined && found.askedAbout - lastRecord > lag) outdated.push(found);
+    if (!isLate) return found;
     const folder = archives.name === host || members.length === 1 ? '' : ` in ${archives.name}`;
     stopped.push({ host, reason: `not logged since ${minuteText(lastRecord, zone)}${folder}` });
     return { ...found, stores: found.stores.map((store) => markSilent(store, lastRecord, zone)).sort(byUrgency) };
   });
-  return { hosts, stopped };
+  return { hosts, stopped, outdated };
 }
 
 /** Among several hosts, one that cannot be read is reported without failing the others. */
-export async function surveyFarm(options: Options, plan: Plan, maxAge = Infinity): Promise<Farm> {
+export async function surveyFarm(options: Options, plan: Plan, maxAge?: number): Promise<Farm> {
   const lists = archivesByHost(options.all('archive'));
   const isAlone = lists.length <= 1 && lists[0]?.paths.length !== 0;
-  const read = (archives: HostArchives): Promise<Survey> =>
+  const read = (archives: HostArchives): Promise<Dated> =>
     surveyOne(options, archives, { ...plan, wantsHeatmaps: plan.wantsHeatmaps && isAlone });
   if (lists.length === 0) {
     const found = await surveyOne(options, undefined, plan);
-    return { hosts: [found], unread: [], stopped: [], problems: [] };
+    return { hosts: [found], unread: [], stopped: [], outdated: [], problems: [] };
   }
 
   const members: Member[] = [];
@@ -105,6 +121,6 @@ export async function surveyFarm(options: Options, plan: Plan, maxAge = Infinity
   const tried = lists.filter(({ paths, isStray }) => paths.length > 0 && !isStray);
   if (members.length === 0 && tried.length > 1 && others.length === 0) throw new Error(firstReason);
 
-  const { hosts, stopped } = withStopped(await joinRenamed(members, read), maxAge);
-  return { hosts, unread, stopped, problems: [...problems, ...hosts.flatMap((host) => host.problems)] };
+  const { hosts, stopped, outdated } = withStopped(await joinRenamed(members, read), maxAge);
+  return { hosts, unread, stopped, outdated, problems: [...problems, ...hosts.flatMap((host) => host.problems)] };
 }

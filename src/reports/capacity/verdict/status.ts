@@ -1,4 +1,5 @@
-import { bytesText } from '../../output/format.js';
+import { minuteText } from '../../output/clock.js';
+import { bytesText, counted } from '../../output/format.js';
 import { pluginStatus, pluginText, worstOf, type PerfData, type Status } from '../../output/plugin-status.js';
 import { NO_ANSWER } from '../output/tables.js';
 import { ranked } from './ranking.js';
@@ -88,6 +89,14 @@ function hostParts({ unread, stopped }: Farm): string[] {
   return [`hosts that could not be read: ${all.length}, ${listOf(items, ', ', ROOM_FOR_NAMES)}`];
 }
 
+function outdatedParts(outdated: Farm['outdated'], isFarm: boolean): string[] {
+  if (outdated.length === 0) return [];
+  const { lastRecord, zone } = outdated.reduce((one, other) => (other.lastRecord > one.lastRecord ? other : one));
+  return [
+    `nothing logged since ${minuteText(lastRecord, zone)}${isFarm ? ` on ${counted(outdated.length, 'host')}` : ''}`,
+  ];
+}
+
 function damageParts(problems: readonly string[]): string[] {
   if (problems.length === 0) return [];
   const files = problems.map(
@@ -133,15 +142,19 @@ export function judge(farm: Farm, thresholds: Thresholds): Verdict {
   }
 
   const alerts = stores.filter(({ level }) => level !== 'ok');
-  const parts = [...alertParts(alerts), ...gaps];
+  // A page's default thresholds ask about the archive itself, and not about the present.
+  const outdated = thresholds.areDefaults ? [] : outdatedParts(farm.outdated, isFarm);
+  const parts = [...alertParts(alerts), ...gaps, ...outdated];
   if (alerts.length === 0) parts.push(`${stores.length} checked`, describe(stores[0]!));
-  const unforecast = stores.filter(({ kind, fault, forecast }) => {
-    return !isCache(kind) && !fault && forecast.kind === 'too-little-data';
-  });
-  if (unforecast.length > 0 && (thresholds.warning.days ?? thresholds.critical.days) !== undefined) {
-    parts.push(`too little data to forecast ${unforecast.length}`);
-  }
-  const level = worstOf([stores[0]!.level, poolError || unread.length + stopped.length > 0 ? 'unknown' : 'ok']);
+  const hasDays = (thresholds.warning.days ?? thresholds.critical.days) !== undefined;
+  const filling = stores.filter(({ kind, fault }) => hasDays && !isCache(kind) && !fault);
+  const unforecast = filling.filter(({ forecast }) => forecast.kind === 'too-little-data').length;
+  if (unforecast > 0) parts.push(`too little data to forecast ${unforecast}`);
+  const isBlind = unforecast > 0 && unforecast === filling.length && !thresholds.areDefaults;
+  const level = worstOf([
+    stores[0]!.level,
+    isBlind || poolError || unread.length + stopped.length + outdated.length > 0 ? 'unknown' : 'ok',
+  ]);
   const statusWith = (measures: PerfData[]): Verdict => verdictOf(level, [...parts, ...damage], measures);
   const measures: PerfData[] = [];
   for (const measure of stores.flatMap((store) => perfDataOf(store, thresholds))) {

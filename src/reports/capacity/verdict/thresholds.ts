@@ -1,3 +1,4 @@
+import { growsOnDemand, metadataLimit } from '../../../space/growth.js';
 import type { Options } from '../../options/options.js';
 import { rankOf } from '../../output/plugin-status.js';
 import { splitLimits } from '../../options/limit-lists.js';
@@ -71,12 +72,19 @@ function realFullnessOf(store: Pick<Store, 'latest' | 'backing' | 'forecast'>): 
   return [(100 * usedBytes) / (usedBytes + roomBytes), Math.min(days, lasts)];
 }
 
-export function levelOf(store: Omit<Store, 'level' | 'history'>, { warning, critical }: Thresholds): Level {
+export function levelOf(
+  store: Omit<Store, 'level' | 'history'>,
+  { warning, critical, areDefaults }: Thresholds,
+): Level {
   if (store.fault) return 'critical';
   if (isCache(store.kind)) return 'ok';
+  const { kind, name, latest } = store;
+  const defaulted = areDefaults ? latest : undefined;
+  if (defaulted && kind === 'thin-data' && growsOnDemand(name, defaulted.totalBytes - defaulted.usedBytes)) return 'ok';
   const [full, left] = realFullnessOf(store);
+  const refusesVolumes = defaulted && kind === 'thin-metadata' && full >= metadataLimit(defaulted.totalBytes);
   const meets = ({ percent = Infinity, days = -Infinity }: Threshold): boolean => full >= percent || left <= days;
-  return meets(critical) ? 'critical' : meets(warning) ? 'warning' : 'ok';
+  return meets(critical) ? 'critical' : meets(warning) || refusesVolumes ? 'warning' : 'ok';
 }
 
 function urgencyOf(store: Store): number[] {
