@@ -11,7 +11,7 @@ groups:
           finding: pool-failed
         annotations:
           summary: "{{ $labels.instname }} on {{ $labels.instance }} has failed"
-          description: All I/O to the pool fails. Deactivate it and repair its metadata. For more, run "pcp dmstats check" on the host.
+          description: All I/O to the pool fails. Look for a failed disk or cache below it. A repair of its metadata can lose some, so copy the data first. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsPoolNeedsCheck
         expr: dmthin_pool_health{job="dmstats"} == 3
         for: 1m
@@ -20,7 +20,7 @@ groups:
           finding: pool-needs-check
         annotations:
           summary: "{{ $labels.instname }} on {{ $labels.instance }} needs a check"
-          description: A change to its metadata failed. Deactivate the pool and repair it. For more, run "pcp dmstats check" on the host.
+          description: A change to its metadata failed. Look for a failed disk below it. A repair can lose some, so copy the data first. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsPoolReadOnly
         expr: dmthin_pool_health{job="dmstats"} == 2
         for: 1m
@@ -56,7 +56,7 @@ groups:
           finding: suspended
         annotations:
           summary: "{{ $labels.instname }} on {{ $labels.instance }} has been suspended for {{ $value | humanizeDuration }}"
-          description: All I/O to it waits. Unless a command is still at work on it, resume it. For more, run "pcp dmstats check" on the host.
+          description: All I/O to it waits. Find out what suspended it, because a resume is not always safe. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsHung
         expr: dmdevice_silent_seconds{job="dmstats"} >= 10 unless on (instance, instname) (dmdevice_suspended_seconds{job="dmstats"} > 30 or dmmultipath_paths_active{job="dmstats"} == 0 or dmthin_pool_health{job="dmstats"} == 1 or (dmthin_pool_data_used{job="dmstats"} >= dmthin_pool_data_total{job="dmstats"} unless dmthin_pool_health{job="dmstats"} > 0))
         for: 1m
@@ -83,7 +83,7 @@ groups:
           finding: failed-leg
         annotations:
           summary: "{{ $labels.instname }} on {{ $labels.instance }} has a failed leg"
-          description: Replace the disk. For more, run "pcp dmstats check" on the host.
+          description: Find the disk that failed, and bring it back or replace it. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsFailedLog
         expr: dmraid_log_failed{job="dmstats"} > 0
         for: 1m
@@ -101,7 +101,7 @@ groups:
           finding: cache-failed
         annotations:
           summary: "{{ $labels.instname }} on {{ $labels.instance }} has a cache that has failed or takes no writes"
-          description: Find the disk that failed. For more, run "pcp dmstats check" on the host.
+          description: Find the disk that failed. The cache may hold the only copy of some writes, so copy the data first. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsVdoReadOnly
         expr: vdo_dev_in_recovery_mode{job="dmstats"} == 0 unless vdo_dev_used{job="dmstats"}
         for: 1m
@@ -110,7 +110,7 @@ groups:
           finding: vdo-read-only
         annotations:
           summary: "{{ $labels.instname }} on {{ $labels.instance }} is read-only"
-          description: It has met an error in its metadata. Stop it, and have it rebuilt. For more, run "pcp dmstats check" on the host.
+          description: It has met an error in its metadata. A forced rebuild can lose some, so copy the data first. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsVdoFull
         expr: 100 * vdo_dev_used{job="dmstats"} / vdo_dev_capacity{job="dmstats"} >= 100
         for: 1m
@@ -157,7 +157,7 @@ groups:
           summary: "{{ $labels.instname }} on {{ $labels.instance }} has lost a physical volume"
           description: Bring the disk back, and have LVM find it. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsLostPath
-        expr: dmmultipath_paths_failed{job="dmstats"} > 0 unless dmmultipath_paths_active{job="dmstats"} == 0
+        expr: (dmmultipath_paths_failed{job="dmstats"} > 0 or dmmultipath_paths_active{job="dmstats"} < dmmultipath_paths_expected{job="dmstats"}) unless dmmultipath_paths_active{job="dmstats"} == 0
         for: 1m
         labels:
           severity: warning
@@ -182,7 +182,7 @@ groups:
           finding: scrub-mismatches
         annotations:
           summary: "{{ $labels.instname }} on {{ $labels.instance }} has legs that differ"
-          description: Make the legs agree, then scrub again to clear the count. For more, run "pcp dmstats check" on the host.
+          description: Nothing tells which leg is right, and a repair can keep the wrong one, so copy the data first. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsIntegrityMismatches
         expr: dmintegrity_mismatches{job="dmstats"} > 0
         for: 1m
@@ -202,7 +202,7 @@ groups:
           summary: '{{ $labels.instname }} on {{ $labels.instance }} has room behind its loop file for {{ $value | printf "%.1f" }}% of what it may still write'
           description: Make room in the filesystem that holds the file. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsMetadataSpace
-        expr: 100 * dmthin_pool_metadata_used{job="dmstats"} / dmthin_pool_metadata_total{job="dmstats"} >= 80 unless (dmthin_pool_autoextends{job="dmstats"} == 1 unless dmthin_pool_metadata_total_bytes{job="dmstats"} >= 16965120820)
+        expr: (((100 * dmthin_pool_metadata_used{job="dmstats"} / dmthin_pool_metadata_total{job="dmstats"} >= 80 or (100 * dmthin_pool_metadata_used{job="dmstats"} / dmthin_pool_metadata_total{job="dmstats"} >= 75 and dmthin_pool_metadata_total_bytes{job="dmstats"} - dmthin_pool_metadata_used_bytes{job="dmstats"} <= 4194304)) unless (dmthin_pool_autoextends{job="dmstats"} == 1 unless dmthin_pool_metadata_total_bytes{job="dmstats"} >= 16965120820)) unless on () dmstats:metadata:threshold) or 100 * dmthin_pool_metadata_used{job="dmstats"} / dmthin_pool_metadata_total{job="dmstats"} >= scalar(dmstats:metadata:threshold)
         for: 1m
         labels:
           severity: warning
@@ -211,7 +211,7 @@ groups:
           summary: '{{ $labels.instname }} on {{ $labels.instance }} uses {{ $value | printf "%.1f" }}% of its metadata space'
           description: Extend its metadata, or remove snapshots. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsDataSpace
-        expr: 100 * dmthin_pool_data_used{job="dmstats"} / dmthin_pool_data_total{job="dmstats"} >= 90 unless (dmthin_pool_autoextends{job="dmstats"} == 1 or dmthin_pool_health{job="dmstats"} == 1 or (dmthin_pool_data_used{job="dmstats"} >= dmthin_pool_data_total{job="dmstats"} unless dmthin_pool_health{job="dmstats"} > 0))
+        expr: ((((100 * dmthin_pool_data_used{job="dmstats"} / dmthin_pool_data_total{job="dmstats"} >= 90) unless (dmthin_pool_autoextends{job="dmstats"} == 1)) unless on () dmstats:data:threshold) or 100 * dmthin_pool_data_used{job="dmstats"} / dmthin_pool_data_total{job="dmstats"} >= scalar(dmstats:data:threshold)) unless (dmthin_pool_health{job="dmstats"} == 1 or (dmthin_pool_data_used{job="dmstats"} >= dmthin_pool_data_total{job="dmstats"} unless dmthin_pool_health{job="dmstats"} > 0))
         for: 1m
         labels:
           severity: warning
@@ -220,7 +220,7 @@ groups:
           summary: '{{ $labels.instname }} on {{ $labels.instance }} uses {{ $value | printf "%.1f" }}% of its data space'
           description: Extend the pool. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsVdoSpace
-        expr: 100 * vdo_dev_used{job="dmstats"} / vdo_dev_capacity{job="dmstats"} >= 80 < 100 unless vdo_dev_autoextends{job="dmstats"} == 1
+        expr: ((((100 * vdo_dev_used{job="dmstats"} / vdo_dev_capacity{job="dmstats"} >= 80) unless (vdo_dev_autoextends{job="dmstats"} == 1)) unless on () dmstats:vdo:threshold) or 100 * vdo_dev_used{job="dmstats"} / vdo_dev_capacity{job="dmstats"} >= scalar(dmstats:vdo:threshold)) < 100
         for: 1m
         labels:
           severity: warning
@@ -229,7 +229,7 @@ groups:
           summary: '{{ $labels.instname }} on {{ $labels.instance }} uses {{ $value | printf "%.1f" }}% of its physical space'
           description: Extend it, or trim what lies on it. For more, run "pcp dmstats check" on the host.
       - alert: DmstatsSnapshotSpace
-        expr: 100 * dmsnapshot_used_bytes{job="dmstats"} / dmsnapshot_total_bytes{job="dmstats"} >= 80 unless (dmsnapshot_autoextends{job="dmstats"} == 1 or dmsnapshot_total_bytes{job="dmstats"} >= dmsnapshot_size_bytes{job="dmstats"} * 257 / 256 + 8192 or dmsnapshot_used_bytes{job="dmstats"} < max_over_time(dmsnapshot_used_bytes{job="dmstats"}[15m]))
+        expr: (((100 * dmsnapshot_used_bytes{job="dmstats"} / dmsnapshot_total_bytes{job="dmstats"} >= 80) unless (dmsnapshot_autoextends{job="dmstats"} == 1 or dmsnapshot_writable{job="dmstats"} == 0 or dmsnapshot_total_bytes{job="dmstats"} >= dmsnapshot_size_bytes{job="dmstats"} * 257 / 256 + 8192)) unless on () dmstats:snapshot:threshold) or 100 * dmsnapshot_used_bytes{job="dmstats"} / dmsnapshot_total_bytes{job="dmstats"} >= scalar(dmstats:snapshot:threshold)
         for: 1m
         labels:
           severity: warning

@@ -1,7 +1,8 @@
 import type { FindingKind, Problem } from '../../src/reports/check/finding.js';
-import { DEFAULT_LIMITS } from '../../src/reports/check/limits.js';
+import { DEFAULT_LIMITS, DEFAULT_WARNING } from '../../src/reports/check/limits.js';
 import { LVM_RETRY_SECONDS } from '../../src/reports/check/rules/missing-data.js';
-import { MOST_METADATA_BYTES } from '../../src/reports/check/rules/space.js';
+import { MOST_METADATA_BYTES, type Space } from '../../src/reports/check/usage.js';
+import { LEAST_FREE_METADATA } from '../../src/space/growth.js';
 import { AGENT_ANSWERS, DATA_PERCENT, METADATA_PERCENT, SNAPSHOT_PERCENT, VDO_PERCENT } from './promql.js';
 
 export interface Alert {
@@ -16,7 +17,7 @@ export interface Alert {
   readonly advice: string;
 }
 
-const { warning: fullPercent, hungSeconds, suspendedSeconds, backingPercent } = DEFAULT_LIMITS;
+const { hungSeconds, suspendedSeconds, backingPercent } = DEFAULT_LIMITS;
 
 const HOST = '{{ $labels.instance }}';
 const INSTANCE = `{{ $labels.instname }} on ${HOST}`;
@@ -29,9 +30,17 @@ const POOL_FULL =
 const NO_PATHS = 'dmmultipath_paths_active == 0';
 const SUSPENDED = `dmdevice_suspended_seconds > ${suspendedSeconds}`;
 const HUNG = `dmdevice_silent_seconds >= ${hungSeconds}`;
-// pmproxy leaves out strings, so these two states are told from numbers.
+// pmproxy leaves out strings, so this state is told from numbers.
 const VDO_READ_ONLY = 'vdo_dev_in_recovery_mode == 0 unless vdo_dev_used';
-const MERGING = 'dmsnapshot_used_bytes < max_over_time(dmsnapshot_used_bytes[15m])';
+
+const SHORT_OF_METADATA = `${METADATA_PERCENT} >= ${100 - LEAST_FREE_METADATA.percent} and dmthin_pool_metadata_total_bytes - dmthin_pool_metadata_used_bytes <= ${LEAST_FREE_METADATA.bytes}`;
+
+/** The default threshold passes over a store that is `exempt`. One that the user has recorded replaces it, and never does. */
+function nearlyFull(space: Space, percent: string, exempt: string, also?: string): string {
+  const given = `dmstats:${space}:threshold`;
+  const byDefault = `(${percent} >= ${DEFAULT_WARNING[space]}${also ? ` or (${also})` : ''}) unless (${exempt})`;
+  return `((${byDefault}) unless on () ${given}) or ${percent} >= scalar(${given})`;
+}
 
 type Row = readonly [expression: string, summary: string, advice: string];
 
@@ -51,12 +60,12 @@ function gap(name: string, subject: string, [expression, summary, advice]: Row):
 
 // prettier-ignore
 const critical = alertsOf('critical', {
-  'pool-failed': ['dmthin_pool_health == 4', 'has failed', 'All I/O to the pool fails. Deactivate it and repair its metadata.'],
-  'pool-needs-check': ['dmthin_pool_health == 3', 'needs a check', 'A change to its metadata failed. Deactivate the pool and repair it.'],
+  'pool-failed': ['dmthin_pool_health == 4', 'has failed', 'All I/O to the pool fails. Look for a failed disk or cache below it. A repair of its metadata can lose some, so copy the data first.'],
+  'pool-needs-check': ['dmthin_pool_health == 3', 'needs a check', 'A change to its metadata failed. Look for a failed disk below it. A repair can lose some, so copy the data first.'],
   'pool-read-only': ['dmthin_pool_health == 2', 'is read-only', 'Writes that need a new block fail. Its metadata is full or takes no writes.'],
   'pool-full': [POOL_FULL, 'is full', 'Writes that need a new block wait or fail. Extend the pool.'],
   'no-paths': [NO_PATHS, 'has no working path', 'Its I/O waits or fails. Restore the link to the storage.'],
-  suspended: [SUSPENDED, `has been suspended for ${DURATION}`, 'All I/O to it waits. Unless a command is still at work on it, resume it.'],
+  suspended: [SUSPENDED, `has been suspended for ${DURATION}`, 'All I/O to it waits. Find out what suspended it, because a resume is not always safe.'],
   hung: [
     `${HUNG} unless ${SAME_DEVICE} (${SUSPENDED} or ${NO_PATHS} or ${POOL_FULL})`,
     `has been hung for ${DURATION}`,
@@ -67,10 +76,10 @@ const critical = alertsOf('critical', {
     'has a hole where a disk was',
     'All I/O to that part fails. Bring the disk back, then reload the device.',
   ],
-  'failed-leg': ['dmraid_legs_failed > 0', 'has a failed leg', 'Replace the disk.'],
+  'failed-leg': ['dmraid_legs_failed > 0', 'has a failed leg', 'Find the disk that failed, and bring it back or replace it.'],
   'failed-log': ['dmraid_log_failed > 0', 'has a failed journal or mirror log', 'Replace the disk.'],
-  'cache-failed': ['dmcache_health > 0 or dmwritecache_failed > 0', 'has a cache that has failed or takes no writes', 'Find the disk that failed.'],
-  'vdo-read-only': [VDO_READ_ONLY, 'is read-only', 'It has met an error in its metadata. Stop it, and have it rebuilt.'],
+  'cache-failed': ['dmcache_health > 0 or dmwritecache_failed > 0', 'has a cache that has failed or takes no writes', 'Find the disk that failed. The cache may hold the only copy of some writes, so copy the data first.'],
+  'vdo-read-only': [VDO_READ_ONLY, 'is read-only', 'It has met an error in its metadata. A forced rebuild can lose some, so copy the data first.'],
   'vdo-full': [`${VDO_PERCENT} >= 100`, 'is full', 'Writes of new data fail. Extend it, or trim what lies on it.'],
   'verity-corrupt': ['dmverity_corrupt > 0', 'is corrupt', 'A block does not match its hash. Restore the image from a good copy.'],
   'snapshot-invalid': ['dmsnapshot_valid == 0', 'is an invalid snapshot', 'It has overflowed, met an I/O error or failed to merge.'],
@@ -94,9 +103,9 @@ const warnings = alertsOf('warning', {
     'has lost a physical volume',
     'Bring the disk back, and have LVM find it.',
   ],
-  'lost-path': [`dmmultipath_paths_failed > 0 unless ${NO_PATHS}`, 'has lost a path', 'Restore the link to the storage.'],
+  'lost-path': [`(dmmultipath_paths_failed > 0 or dmmultipath_paths_active < dmmultipath_paths_expected) unless ${NO_PATHS}`, 'has lost a path', 'Restore the link to the storage.'],
   rebuild: ['dmraid_rebuilding > 0', 'is rebuilding a leg', 'That leg gives no redundancy yet. The rebuild ends by itself.'],
-  'scrub-mismatches': ['dmraid_mismatches > 0', 'has legs that differ', 'Make the legs agree, then scrub again to clear the count.'],
+  'scrub-mismatches': ['dmraid_mismatches > 0', 'has legs that differ', 'Nothing tells which leg is right, and a repair can keep the wrong one, so copy the data first.'],
   'integrity-mismatches': ['dmintegrity_mismatches > 0', 'has had integrity mismatches', 'Restore the bad sectors.'],
   'backing-space': [
     `dmthin_backing_room_percent > 0 < ${backingPercent}`,
@@ -104,22 +113,22 @@ const warnings = alertsOf('warning', {
     'Make room in the filesystem that holds the file.',
   ],
   'metadata-space': [
-    `${METADATA_PERCENT} >= ${fullPercent.metadata} unless (dmthin_pool_autoextends == 1 unless dmthin_pool_metadata_total_bytes >= ${Math.ceil(MOST_METADATA_BYTES)})`,
+    nearlyFull('metadata', METADATA_PERCENT, `dmthin_pool_autoextends == 1 unless dmthin_pool_metadata_total_bytes >= ${Math.ceil(MOST_METADATA_BYTES)}`, SHORT_OF_METADATA),
     `uses ${PERCENT} of its metadata space`,
     'Extend its metadata, or remove snapshots.',
   ],
   'data-space': [
-    `${DATA_PERCENT} >= ${fullPercent.data} unless (dmthin_pool_autoextends == 1 or ${POOL_FULL})`,
+    `(${nearlyFull('data', DATA_PERCENT, 'dmthin_pool_autoextends == 1')}) unless (${POOL_FULL})`,
     `uses ${PERCENT} of its data space`,
     'Extend the pool.',
   ],
   'vdo-space': [
-    `${VDO_PERCENT} >= ${fullPercent.vdo} < 100 unless vdo_dev_autoextends == 1`,
+    `(${nearlyFull('vdo', VDO_PERCENT, 'vdo_dev_autoextends == 1')}) < 100`,
     `uses ${PERCENT} of its physical space`,
     'Extend it, or trim what lies on it.',
   ],
   'snapshot-space': [
-    `${SNAPSHOT_PERCENT} >= ${fullPercent.snapshot} unless (dmsnapshot_autoextends == 1 or dmsnapshot_total_bytes >= dmsnapshot_size_bytes * 257 / 256 + 8192 or ${MERGING})`,
+    nearlyFull('snapshot', SNAPSHOT_PERCENT, 'dmsnapshot_autoextends == 1 or dmsnapshot_writable == 0 or dmsnapshot_total_bytes >= dmsnapshot_size_bytes * 257 / 256 + 8192'),
     `uses ${PERCENT} of its snapshot space`,
     'A snapshot that fills up is lost. Extend it, or remove it.',
   ],

@@ -1,6 +1,6 @@
 import * as common from '@grafana/grafana-foundation-sdk/common';
 import * as grafana from '@grafana/grafana-foundation-sdk/dashboard';
-import { DEFAULT_LIMITS } from '../../src/reports/check/limits.js';
+import { DEFAULT_WARNING } from '../../src/reports/check/limits.js';
 import {
   ANSWERING_HOSTS,
   BUSIEST_BUCKETS,
@@ -24,7 +24,6 @@ type Panel = Parameters<grafana.DashboardBuilder['withPanel']>[0];
 const NAME = '{{instance}} {{instname}}';
 const REGION = '{{instance}} {{device_name}} region {{region}}';
 const NEEDS_REGION = 'Only devices with a statistics region. The 20 highest at each moment.';
-const { warning } = DEFAULT_LIMITS;
 
 function devices(expression: string, legend = NAME): Series {
   return [highest(ofDevices(expression)), legend];
@@ -51,16 +50,16 @@ function troublePanels(): Panel[] {
 
 function spacePanels(): Panel[] {
   return [
-    fullnessGraph('Pool data', warning.data, devices(DATA_PERCENT)),
-    fullnessGraph('Pool metadata', warning.metadata, devices(METADATA_PERCENT)),
+    fullnessGraph('Pool data', DEFAULT_WARNING.data, devices(DATA_PERCENT)),
+    fullnessGraph('Pool metadata', DEFAULT_WARNING.metadata, devices(METADATA_PERCENT)),
     graph('Pool overcommit', 'suffix:×', devices('dmthin_pool_overcommit')).description(
       "The size of a pool's volumes over its data space.",
     ),
     graph('Free in volume groups', 'bytes', [lowest(ofHosts('dmlvm_vg_free_bytes')), NAME]).description(
       'The 20 with the least.',
     ),
-    fullnessGraph('Snapshots', warning.snapshot, devices(SNAPSHOT_PERCENT)),
-    fullnessGraph('VDO volumes', warning.vdo, devices(VDO_PERCENT)),
+    fullnessGraph('Snapshots', DEFAULT_WARNING.snapshot, devices(SNAPSHOT_PERCENT)),
+    fullnessGraph('VDO volumes', DEFAULT_WARNING.vdo, devices(VDO_PERCENT)),
   ];
 }
 

@@ -1,4 +1,5 @@
 import { stringify } from 'yaml';
+import { command } from '../../src/advice/commands.js';
 import { ALERTS, type Alert } from './alerts.js';
 import { JOB, scoped } from './promql.js';
 
@@ -12,7 +13,7 @@ const GAP_CONFIRMATION = '3m';
 
 function ruleOf({ name, level, kind, expression, subject, summary, advice }: Alert): object {
   const isGap = level === 'unknown';
-  const more = ` For more, run "pcp dmstats ${isGap ? 'doctor' : 'check'}" on the host.`;
+  const more = ` For more, run "${command(isGap ? 'pcp dmstats doctor' : 'pcp dmstats check')}" on the host.`;
   return {
     alert: `Dmstats${name}`,
     expr: scoped(expression, JOB),

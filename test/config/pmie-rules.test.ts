@@ -26,6 +26,7 @@ const CASES: Record<string, [metric: string, sound: Value, faulty: Value]> = {
   hung_device: ['dmdevice.silent_seconds', 4, 10],
   integrity_mismatches: ['dmintegrity.mismatches', 0, 1],
   invalid_snapshot: ['dmsnapshot.valid', 1, 0],
+  missing_path: ['dmmultipath.paths.expected', 1, 2],
   missing_pv: ['dmlvm.pv.missing', 0, 1],
   no_paths: ['dmmultipath.paths.active', 1, 0],
   partial_group: ['dmlvm.vg.missing_pvs', 0, 1],
@@ -54,6 +55,7 @@ function recordOf(minute: number, isFaulty: boolean): ArchiveSample['values'] {
   const record: Record<string, Record<string, Value>> = {
     ...Object.fromEntries(AUTOEXTENDS.map((metric) => [metric, { sound: 0, sick: 0 }])),
     'dmthin.pool.metadata.total_bytes': { sound: 2 ** 30, sick: 2 ** 30 },
+    'dmsnapshot.writable': { sound: 1, sick: 1 },
     'dmstats.agent.timeouts': { sound: Math.min(minute, 1), sick: 0 },
   };
   for (const [rule, [metric, sound, faulty]] of Object.entries(CASES)) {
@@ -131,6 +133,7 @@ test('passes over a store that LVM will extend, until it is full or can grow no 
     minutes(() => ({
       ...Object.fromEntries(SPACE_RULES.map((rule) => [CASES[rule][0], percents])),
       ...Object.fromEntries(AUTOEXTENDS.map((metric) => [metric, { extended: 1, left: 0, full: 1, largest: 1 }])),
+      'dmsnapshot.writable': { extended: 1, left: 1, full: 1, largest: 1 },
       'dmthin.pool.metadata.total_bytes': { extended: 2 ** 30, left: 2 ** 30, full: 2 ** 30, largest: 15.81 * 2 ** 30 },
     })),
   );
@@ -144,12 +147,34 @@ test('takes an agent that pmcd does not know for dead', async () => {
   expect(Object.keys(fired)).toEqual(['dead_agent']);
 });
 
-test('takes a threshold', async () => {
+test("holds to the user's threshold, also for a store that LVM will extend", async () => {
   cpSync(join(folder, 'default'), join(folder, 'changed'));
-  expect(await pmieconf('changed', 'modify', 'dmstats.pool_data', 'threshold', '50')).toMatchObject({ stderr: '' });
+  for (const rule of SPACE_RULES) {
+    expect(await pmieconf('changed', 'modify', `dmstats.${rule}`, 'threshold', '50')).toMatchObject({ stderr: '' });
+  }
   const { fired } = await outcome(
-    minutes(() => ({ 'dmthin.pool.data.percent': { pool: 55 }, 'dmthin.pool.autoextends': { pool: 0 } })),
+    minutes(() => ({
+      ...Object.fromEntries(SPACE_RULES.map((rule) => [CASES[rule][0], { under: 49, over: 55 }])),
+      ...Object.fromEntries([...AUTOEXTENDS, 'dmsnapshot.writable'].map((metric) => [metric, { under: 1, over: 1 }])),
+      'dmthin.pool.metadata.total_bytes': { under: 2 ** 30, over: 2 ** 30 },
+    })),
     'changed',
   );
-  expect(fired).toEqual({ pool_data: expect.stringContaining('55%full[pool]') });
+  expect(SPACE_RULES.map((rule) => fired[rule]?.match(/\d+%full\[\w+\]/g))).toEqual(Array(4).fill(['55%full[over]']));
+});
+
+test('fires for a pool that stays overdue, a small one that LVM refuses snapshots, and a snapshot that can be written', async () => {
+  const { fired } = await outcome(
+    minutes((minute) => ({
+      'dmthin.pool.data.percent': { stays: 97, bursts: 97, small: 1, large: 1 },
+      'dmthin.pool.autoextends': { stays: 0, bursts: Number(minute !== 6), small: 0, large: 0 },
+      'dmthin.pool.metadata.percent': { stays: 1, bursts: 1, small: 75, large: 79 },
+      'dmthin.pool.metadata.total_bytes': { stays: 2 ** 24, bursts: 2 ** 24, small: 2 ** 24, large: 2 ** 25 },
+      'dmsnapshot.percent': { open: 90, sealed: 90 },
+      'dmsnapshot.autoextends': { open: 0, sealed: 0 },
+      'dmsnapshot.writable': { open: 1, sealed: 0 },
+    })),
+  );
+  const stores = ['pool_data', 'pool_metadata', 'snapshot_space'].map((rule) => fired[rule]?.match(/(?<=\[)\w+/g));
+  expect(stores).toEqual([['stays'], ['small'], ['open']]);
 });

@@ -24,7 +24,8 @@ function pool(name: string, { data = 500, metadata = 100, metadataBlocks = 1000,
   return merged(device(name, 'thin-pool', '', { ...own, ...more }), willExtend(volume, grows));
 }
 
-const willExtend = (volume: string, will: number) => of(volume, { 'dmlvm.autoextend.will_extend': will });
+const willExtend = (volume: string, will: number, threshold = 95) =>
+  of(volume, { 'dmlvm.autoextend.will_extend': will, 'dmlvm.autoextend.threshold': threshold });
 const mute = (name: string, more = {}) => device(name, 'thin-pool', '', { 'dmthin.pool.size': 1024, ...more });
 const backing = (freeMib: number) => ({
   'dmthin.backing.free_bytes': freeMib * MIB,
@@ -96,9 +97,10 @@ const LVM = of('', { 'dmlvm.report.age_seconds': 1, 'dmlvm.report.silent_seconds
 const SOUND = merged(
   LVM,
   group('vg', 3),
-  pool('vg-nearly-tpool', { data: 899, metadata: 799 }, backing(500)),
-  pool('vg-growing-tpool', { data: 990, metadata: 900, grows: 1 }),
+  pool('vg-nearly-tpool', { data: 899, metadata: 799, metadataBlocks: 10_000 }, backing(500)),
+  pool('vg-growing-tpool', { data: 990, metadata: 900, metadataBlocks: 100_000, grows: 1 }),
   snapshot('vg-backup', 799),
+  snapshot('vg-sealed', 900, { 'dmsnapshot.writable': 0 }),
   snapshot('vg-roomy', 980, { 'dmsnapshot.size_bytes': 990 * MIB }),
   snapshot('vg-growingsnap', 900, { 'dmsnapshot.autoextends': 1 }),
   willExtend('vg/growingsnap', 1),
@@ -106,7 +108,7 @@ const SOUND = merged(
   vdo('vg-growingvdo-vpool', 'normal', 900, { 'vdo.dev.autoextends': 1 }),
   willExtend('vg/growingvdo', 1),
   raid('array', { 'dmraid.log_failed': 0, 'dmraid.rebuilding': 0, 'dmraid.mismatches': 0 }),
-  map('mpatha', 2, 0),
+  map('mpatha', 2, 0, { 'dmmultipath.paths.expected': 2 }),
   device('usr', 'verity', '', { 'dmverity.corrupt': 0 }),
   device('summed', 'integrity', '', { 'dmintegrity.mismatches': 0 }),
   device('cached', 'cache', '', { 'dmcache.health': 0, 'dmcache.size': 1024 }),
@@ -134,6 +136,9 @@ const TROUBLED = merged(
   pool('caf\\xc3\\xa9', { data: 900 }),
   pool('café', { data: 950 }),
   pool('wordy', { metadata: 800 }),
+  pool('small', { metadata: 750 }),
+  pool('vg-overdue-tpool', { data: 970 }),
+  willExtend('vg/overdue', 1, 70),
   pool('vg-largest-tpool', { metadata: 800, metadataBlocks: 4_145_000, grows: 1 }),
   pool('sparse', {}, backing(499)),
   pool('starved', {}, backing(0)),
@@ -151,6 +156,7 @@ const TROUBLED = merged(
   raid('degraded', { 'dmraid.legs.failed': 1, 'dmraid.log_failed': 1 }),
   raid('mending', { 'dmraid.rebuilding': 1, 'dmraid.mismatches': 8 }),
   map('limping', 1, 1),
+  map('shrunk', 1, 0, { 'dmmultipath.paths.expected': 2 }),
   map('pathless', 0, 2, silent(20)),
   device('usr', 'verity', '', { 'dmverity.corrupt': 1 }),
   device('summed', 'integrity', '', { 'dmintegrity.mismatches': 1 }),
