@@ -22,6 +22,8 @@ export interface Outcome {
   readonly output: Buffer;
   /** The exit status or signal with the start of standard error; undefined if it exited with 0. */
   readonly failure: string | undefined;
+  /** The same without standard error, which may hold a secret. */
+  readonly ending: string | undefined;
 }
 
 /** A program's output. Throws if it fails or passes a limit, and then kills it and all in its process group. */
@@ -44,9 +46,7 @@ export async function outcomeOf(program: string, args: readonly string[], limits
   const exit = new Promise<string | undefined>((resolve, reject) => {
     timer = setTimeout(() => reject(new Error(`it did not end in ${Math.round(timeoutMs)} ms`)), timeoutMs);
     child.on('error', reject).on('close', (status, signal) => {
-      const how = signal ? `it was killed by ${signal}` : `it exited with ${status}`;
-      if (status === 0) resolve(undefined);
-      else resolve(stderr.trim() ? `${how}: ${stderr.trim()}` : how);
+      resolve(status === 0 ? undefined : signal ? `it was killed by ${signal}` : `it exited with ${status}`);
     });
   });
   try {
@@ -56,9 +56,9 @@ export async function outcomeOf(program: string, args: readonly string[], limits
       'data',
       (text: Buffer) => (stderr += text.toString('utf8', 0, Math.max(0, MAX_STDERR - stderr.length))),
     );
-    const [output, failure] = await Promise.all([collect(child.stdout, maxBytes), exit]);
-    if (failure !== undefined) killGroup(child.pid);
-    return { output, failure };
+    const [output, ending] = await Promise.all([collect(child.stdout, maxBytes), exit]);
+    if (ending !== undefined) killGroup(child.pid);
+    return { output, ending, failure: ending && stderr.trim() ? `${ending}: ${stderr.trim()}` : ending };
   } catch (error) {
     killGroup(child.pid);
     child.stdout?.destroy();

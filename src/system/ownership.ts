@@ -1,8 +1,9 @@
-import type { Stats } from 'node:fs';
-import { lstat, readlink } from 'node:fs/promises';
+import { constants, type Stats } from 'node:fs';
+import { lstat, open, readlink } from 'node:fs/promises';
 import { isAbsolute, join } from 'node:path';
 
 const MAX_LINKS = 40;
+const SHEBANG_BYTES = 256;
 const STICKY = 0o1000;
 // Any group counts, even root's, because an ACL that grants write access shows only in the group's bit.
 const WRITABLE_BY_OTHERS = 0o022;
@@ -36,4 +37,22 @@ export async function findUnprotected(path: string): Promise<string | undefined>
     }
   }
   return undefined;
+}
+
+async function interpreterOf(program: string): Promise<string | undefined> {
+  const file = await open(program, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
+  try {
+    const { buffer, bytesRead } = await file.read(Buffer.alloc(SHEBANG_BYTES));
+    return /^#![ \t]*([^\s\0]+)/.exec(buffer.toString('utf8', 0, bytesRead))?.[1];
+  } finally {
+    await file.close();
+  }
+}
+
+/** As `findUnprotected`, for a program and the interpreter on its #! line, when it is started in `folder`. */
+export async function findUnprotectedProgram(program: string, folder: string): Promise<string | undefined> {
+  const unprotected = await findUnprotected(program);
+  const interpreter = unprotected === undefined ? await interpreterOf(program) : undefined;
+  if (interpreter === undefined) return unprotected;
+  return findUnprotected(isAbsolute(interpreter) ? interpreter : `${folder}/${interpreter}`);
 }

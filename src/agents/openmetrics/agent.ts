@@ -3,6 +3,7 @@ import { log, type Agent } from '../../pmda/index.js';
 import { idsOf } from '../../system/user.js';
 import { agentNameOf, parseOptions, type Options } from './config/options.js';
 import { controlFamilies } from './control.js';
+import { GaugeRules } from './metrics/gauge-rules.js';
 import { chownStateFiles } from './numbering/file-ownership.js';
 import { SPARE_CLUSTERS } from './numbering/numbering.js';
 import { SourceRegistry } from './sources/registry.js';
@@ -11,6 +12,7 @@ import { SourceRegistry } from './sources/registry.js';
 export function agentWith(options: Options): Agent {
   const { domain, root, user } = options;
   const sources = new SourceRegistry(options);
+  const rules = new GaugeRules(agentNameOf(domain));
   return {
     name: agentNameOf(domain),
     domain,
@@ -21,6 +23,7 @@ export function agentWith(options: Options): Agent {
       families: (request) => sources.families(request),
       spareClusters: SPARE_CLUSTERS,
       onRedeclared: (name, message) => sources.reportRedeclared(name, message),
+      _onCorrected: (names) => rules.add(names),
     },
   };
 }
@@ -33,7 +36,9 @@ export function prepare(options: Options): Agent {
   if (options.describes) return prepared;
   log.debugging = options.isDebugging;
   if (process.getuid!() === 0) {
-    chownStateFiles(stateFolderOf(prepared.name), prepared.user === undefined ? undefined : idsOf(prepared.user));
+    const ids = prepared.user === undefined ? undefined : idsOf(prepared.user);
+    chownStateFiles(stateFolderOf(prepared.name), ids);
+    if (ids) new GaugeRules(prepared.name).openTo(ids);
     log.info(`sources are read, and scripts run, as the user ${prepared.user ?? 'root'}`);
   }
   return prepared;

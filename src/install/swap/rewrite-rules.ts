@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { logPath, varConfigPath } from '../../pcp/paths.js';
+import { requestRewrite, rulesPath } from '../../pcp/pmlogger/rewrite.js';
 import { packageFolder } from '../files/program.js';
 import { replaceFile } from '../rollback/snapshot.js';
 
@@ -12,30 +12,23 @@ export function correctedMetrics(): string[] {
   return Array.from(rules.matchAll(/^metric (\S+) \{ sem/gm), ([, name]) => name!);
 }
 
-export function rulesPath(): string {
-  return varConfigPath('pmlogrewrite', RULES);
-}
-
 /** PCP opens a folder of archives only if their descriptors agree, so old ones must be rewritten to match the stock agent. */
 export function writeRulesForStock(): void {
-  mkdirSync(dirname(rulesPath()), { recursive: true });
-  replaceFile(rulesPath(), readFileSync(join(packageFolder, 'config/pmlogrewrite-to-stock', RULES)));
+  mkdirSync(dirname(rulesPath('dm')), { recursive: true });
+  replaceFile(rulesPath('dm'), readFileSync(join(packageFolder, 'config/pmlogrewrite-to-stock', RULES)));
 }
 
-/** Makes the next pmlogger_daily rewrite all archives, and returns a function that cancels the request. */
-export function requestRewrite(): () => void {
-  const folder = logPath('pmlogger');
-  const flag = join(folder, '.NeedRewrite');
-  try {
-    // The folder is the pcp user's, so a link in it must not be followed.
-    writeFileSync(flag, '', { flag: 'wx' });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST' && existsSync(folder)) {
-      console.warn(`Warning: cannot make ${flag}. To have earlier archives rewritten, run "pmlogger_daily -R" as pcp.`);
-    }
-    return () => undefined;
-  }
-  return () => {
-    rmSync(flag, { force: true });
-  };
+/** Makes the OpenMetrics agent's rules give the semantics of the agent that records from now on. */
+export function turnGaugeRules(semantics: 'instant' | 'counter'): void {
+  const path = rulesPath('openmetrics');
+  const rules = existsSync(path) ? readFileSync(path, 'utf8') : '';
+  const turned = rules.replace(/(?<=sem -> )\w+/g, semantics);
+  if (turned === rules) return;
+  replaceFile(path, turned);
+  requestRewrite();
+}
+
+export function deleteEmptyGaugeRules(): void {
+  const path = rulesPath('openmetrics');
+  if (existsSync(path) && readFileSync(path).length === 0) rmSync(path);
 }

@@ -3,10 +3,11 @@ import { isPmcdRunning } from '../../pcp/pmcd/control.js';
 import type { Receipt } from '../rollback/receipt.js';
 import type { Transaction } from '../rollback/transaction.js';
 import { archiveFolders, configurationsNaming } from '../../pcp/pmlogger/config.js';
+import { requestRewrite, rulesPath } from '../../pcp/pmlogger/rewrite.js';
 import { loggersRecording, startNewArchive, type Logger } from '../../pcp/pmlogger/running.js';
 import { putFlagsBack, setFlagsAside } from './need-install-flags.js';
 import { ALIAS_NAME, dropRecordedAlias } from './recorded-alias.js';
-import { correctedMetrics, requestRewrite, writeRulesForStock } from './rewrite-rules.js';
+import { correctedMetrics, deleteEmptyGaugeRules, turnGaugeRules, writeRulesForStock } from './rewrite-rules.js';
 import { takeOverNumbers } from './stock-numbers.js';
 
 // Keeps pmlogger's archives correct when one of our agents replaces the stock one, or the reverse.
@@ -37,6 +38,10 @@ export async function prepareSwap(
 ): Promise<void> {
   setFlagsAside(transaction, paths, name);
   if (name === 'dm') transaction.onFailure(requestRewrite());
+  if (name === 'openmetrics') {
+    transaction.backUp(rulesPath(name));
+    turnGaugeRules('instant');
+  }
   if (displaced) await takeOverNumbers(transaction, displaced);
 }
 
@@ -78,7 +83,12 @@ export async function swapBack(
 ): Promise<void> {
   if (receipt.displaced && !hasSuccessor && (await isPmcdRunning())) await startNewArchives(receipt.roots);
   const isStockInstallPending = !hasSuccessor && putFlagsBack(paths, name);
+  const isStockNext = receipt.displaced !== undefined || hasSuccessor || isStockInstallPending;
+  if (name === 'openmetrics') {
+    deleteEmptyGaugeRules();
+    if (isStockNext) turnGaugeRules('counter');
+  }
   if (name !== 'dm') return;
-  if (receipt.displaced || hasSuccessor || isStockInstallPending) writeRulesForStock();
+  if (isStockNext) writeRulesForStock();
   requestRewrite();
 }

@@ -10,6 +10,7 @@ export interface Description {
   /** As `namespaceOf` gives them. */
   readonly roots: readonly (readonly [root: string, text: string])[];
   readonly help: string;
+  readonly user?: string;
 }
 
 /** Throws at a wrong declaration, or an unknown option. */
@@ -18,5 +19,5 @@ export function describe(agent: Agent): Description {
   if (unknown) throw new Error(unknown.message);
   const roots = [...namespaceOf(agent)];
   if (roots.length === 0) throw new Error(`${agent.name}: it declares no metric`);
-  return { name: agent.name, domain: agent.domain, roots, help: helpOf(agent) };
+  return { name: agent.name, domain: agent.domain, roots, help: helpOf(agent), user: agent.user };
 }

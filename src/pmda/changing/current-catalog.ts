@@ -57,8 +57,8 @@ export class CurrentCatalog {
     for (const family of families) catalog.add(family, (reason) => log.warn(`left out ${reason}`));
     for (const { message } of catalog.unknownOptions) log.warn(message);
     const changing = [...catalog.byPmid.values()].filter(({ pmid }) => !this.fixed.byPmid.has(pmid));
-    serveVersions(catalog, changing, this.history);
-    await this.history.save();
+    const corrected = serveVersions(catalog, changing, this.history);
+    await Promise.all([this.history.save(), agent.changing!._onCorrected?.(corrected)]);
     // The first list is announced too, because pmlogger may have started before this process.
     if (this.families || families.length > 0) pmda.announceNewNames();
     [this.catalog, this.families, this.absent] = [catalog, families, new AbsentMetrics(agent, this.history, catalog)];

@@ -72,6 +72,16 @@ export class DescriptorHistory {
     return this.addVersion(version);
   }
 
+  /** Replaces a first version that is `wrong`, unless clients have had that from this process or know the right one. */
+  correct(name: string, pmid: number, wrong: Descriptor, descriptor: Descriptor): void {
+    const known = this.byMetric.get(`${pmid} ${name}`) ?? [];
+    const has = (wanted: Descriptor): number => known.findIndex((each) => isSameDescriptor(each.descriptor, wanted));
+    if (has(wrong) !== 0 || has(descriptor) >= 0 || this.served.has(pmid)) return;
+    const version = { name, ordinal: 1, pmid, descriptor };
+    this.lines.assign([formatVersion(version)]);
+    this.addVersion(version);
+  }
+
   /** The descriptor that this process first served for the PMID, under any name, because clients cache it. */
   pinDescriptor({ pmid, descriptor }: Version): Descriptor {
     if (!this.served.has(pmid)) this.served.set(pmid, descriptor);
@@ -86,7 +96,9 @@ export class DescriptorHistory {
 
   private addVersion(version: Version): Version[] {
     const key = `${version.pmid} ${version.name}`;
-    const versions = [...(this.byMetric.get(key) ?? []), version];
+    // A correction is a later line with the same ordinal.
+    const others = this.byMetric.get(key)?.filter(({ ordinal }) => ordinal !== version.ordinal) ?? [];
+    const versions = version.ordinal === 1 ? [version, ...others] : [...others, version];
     this.byMetric.set(key, versions);
     return versions;
   }

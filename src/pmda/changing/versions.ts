@@ -2,7 +2,7 @@
 // pmlogextract refuses archives in which one name has two PMIDs or two descriptors.
 import type { Descriptor } from '../../native/pmda.js';
 import { messageOf } from '../../text/message.js';
-import { TYPE_CODES, type Catalog, type CatalogMetric } from '../catalog/catalog.js';
+import { SEMANTICS_CODES, TYPE_CODES, type Catalog, type CatalogMetric } from '../catalog/catalog.js';
 import { MAX_ITEM, pmidOf } from '../catalog/identifiers.js';
 import type { Agent } from '../declare/agent.js';
 import { PcpError } from '../declare/errors.js';
@@ -76,10 +76,23 @@ function redeclarationMessage(
   return `its ${changed} changed, but clients and archives hold its first descriptor, so it ${old}; ${advice} (${path})`;
 }
 
-/** Serves each of the catalog's `metrics` under every descriptor that it has had. */
-export function serveVersions(catalog: Catalog, metrics: readonly CatalogMetric[], history: DescriptorHistory): void {
+/** Serves each of the catalog's `metrics` under every descriptor that it has had. Returns the former counters. */
+export function serveVersions(
+  catalog: Catalog,
+  metrics: readonly CatalogMetric[],
+  history: DescriptorHistory,
+): string[] {
+  const corrected: string[] = [];
   for (const metric of metrics) {
-    const { name } = metric.declaration;
+    const { name, wasCounter } = metric.declaration;
+    if (wasCounter) {
+      history.correct(
+        name,
+        metric.pmid,
+        { ...metric.descriptor, semantics: SEMANTICS_CODES.counter },
+        metric.descriptor,
+      );
+    }
     const [first, ...later] = history.record(name, metric.pmid, metric.descriptor) as [Version, ...Version[]];
     const versions = later.flatMap((version) => servedVersionOf(catalog.agent, version) ?? []);
     const current = versions.find((version) => isSameDescriptor(version.descriptor, metric.descriptor));
@@ -89,7 +102,7 @@ export function serveVersions(catalog: Catalog, metrics: readonly CatalogMetric[
       log.warn(`${name}: ${reason}`);
       catalog.replace(servedAs(metric, { ...first, descriptor }, reason));
       catalog.agent.changing?.onRedeclared?.(name, reason);
-    }
+    } else if (wasCounter) corrected.push(name);
     for (const version of versions) {
       try {
         catalog.addMetric(servedAs(metric, version, `${name} is no longer declared in this form`));
@@ -98,4 +111,5 @@ export function serveVersions(catalog: Catalog, metrics: readonly CatalogMetric[
       }
     }
   }
+  return corrected;
 }

@@ -32,6 +32,8 @@ export interface ChangingFamilies {
   readonly spareClusters?: readonly number[];
   /** Called, whenever the families change, for each metric whose descriptor differs from its first. */
   readonly onRedeclared?: (name: string, message: string) => void;
+  /** @internal Called, before they are served, with the names of the metrics whose `wasCounter` has taken effect. */
+  readonly _onCorrected?: (names: readonly string[]) => Promise<void>;
 }
 
 export interface Agent {

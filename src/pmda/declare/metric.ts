@@ -47,6 +47,8 @@ export interface MetricDeclaration<Row> extends MetricOptions<Row, never> {
   readonly value: ((row: Row) => NumericValue | string) | ColumnWriter<Row>;
   /** @internal For a family with a `repeatSource`. */
   readonly recipe?: (rows: readonly Row[]) => Recipe;
+  /** @internal For a changing metric that an earlier version of the agent wrongly declared a counter. */
+  readonly wasCounter?: boolean;
   readonly unknownOptions?: readonly UnknownOption[];
 }
 

@@ -84,7 +84,7 @@ describe('a server', () => {
     expect(await add(name, url)).toMatch(new RegExp(`^failed: .*${reason}`));
   });
 
-  test("gets the login of a HEADER line, else the URL's, else that of .netrc", async () => {
+  test("gets the login of a HEADER line, else the URL's, else that of its own host in .netrc", async () => {
     const received: Record<string, string | undefined> = {};
     const host = await fixture.serve(({ url, headers }, response) => {
       received[url!] = headers.authorization;
@@ -109,7 +109,7 @@ describe('a server', () => {
       '/netrc': basic('me:SECRET'),
       '/percent': basic('me:100%sure@é%'),
       '/header': 'Bearer token',
-      '/fallback': basic('anyone:SECRET'),
+      '/fallback': undefined,
       '/away': undefined,
     });
     expect(pmcd.log('openmetrics')).not.toContain('SECRET');

@@ -6,6 +6,7 @@ import { afterAll, describe, expect, test, vi } from 'vitest';
 import { parsePattern } from '../../../src/agents/openmetrics/config/pattern.js';
 import { Rules } from '../../../src/agents/openmetrics/config/rules.js';
 import { parseUrlFile } from '../../../src/agents/openmetrics/config/url-file.js';
+import { describe as descriptionOf } from '../../../src/agents/openmetrics/metrics/description.js';
 import { parseNetrc } from '../../../src/agents/openmetrics/fetch/netrc.js';
 import { proxyFor } from '../../../src/agents/openmetrics/fetch/proxy.js';
 import { Collection } from '../../../src/agents/openmetrics/metrics/collection.js';
@@ -251,4 +252,16 @@ test.each([
 ])('chooses for %s, with no_proxy "%s", a proxy: %s', (url, exempt, isProxied) => {
   const proxy = proxyFor(new URL(url), { HTTP_PROXY: 'proxy.test:3128', no_proxy: exempt });
   expect(proxy?.href).toBe(isProxied ? 'http://proxy.test:3128/' : undefined);
+});
+
+test.each([
+  ['open_count', 'gauge', 'instant'],
+  ['memory_total_bytes', 'gauge', 'instant'],
+  ['queue_bucket_sum', 'gaugehistogram', 'instant'],
+  ['total_wait_seconds', 'summary', 'instant'],
+  ['total_wait_seconds_sum', 'summary', 'counter'],
+  ['open_count', 'untyped', 'counter'],
+  ['open', 'counter', 'counter'],
+])('takes %s of the type %s for %s', (name, TYPE, semantics) => {
+  expect(descriptionOf(name, { TYPE }, undefined).semantics).toBe(semantics);
 });

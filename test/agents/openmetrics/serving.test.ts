@@ -234,7 +234,7 @@ describe('bad sources', () => {
       'bad.endless': tooMuch,
       'bad.floods': tooMuch,
       'bad.hangs': expect.stringContaining('did not end'),
-      'bad.fails': 'failed: it exited with 3: oops',
+      'bad.fails': 'failed: it exited with 3',
       'bad.regex': expect.stringContaining('takes too long to match'),
       'bad.pipe': 'failed: it is not a file',
     });

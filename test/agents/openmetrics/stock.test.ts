@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { cpSync, existsSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { packagedProgram } from '../../../scripts/guest/packages.js';
@@ -72,6 +72,9 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
   const hasSamples = existsSync(SAMPLES);
   const samples = hasSamples ? readdirSync(SAMPLES) : [];
   let exporter: ReturnType<typeof spawn> | undefined;
+  // The stock agent takes a declared gauge for a counter if its name has total, count or sum.
+  const texts = samples.map((file) => readFileSync(join(SAMPLES, file), 'utf8'));
+  const GAUGES = new Set(texts.flatMap((text) => text.match(/(?<=^# TYPE )\w+(?= gauge$)/gm) ?? []));
   let stock: PrivatePmcd;
   let ours: PrivatePmcd;
 
@@ -84,6 +87,7 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
     fixture.configure('node/live.url', `http://${address}/metrics\n`);
     // Values can be compared only where both agents get the same scrape.
     const scraped = await scrape();
+    for (const name of scraped.match(/(?<=^# TYPE )\w+(?= gauge$)/gm)!) GAUGES.add(name);
     fixture.configure(
       'node/still.url',
       `http://${await fixture.serve((_, response) => response.end(scraped))}/metrics\n`,
@@ -97,6 +101,10 @@ describe.skipIf(!existsSync(STOCK))('beside the stock agent', () => {
     for (const name of Object.keys(expected).filter((each) => UNDESCRIBED.test(each))) {
       expect(served[name]).toMatch(/ \[\]\n[^]*Semantics: instant/);
       for (const each of [expected, served]) each[name] = each[name].replace(/ \[.*|Semantics: \w+|Help:.*/g, '');
+    }
+    for (const name of Object.keys(expected).filter((each) => GAUGES.has(each.split('.').at(-1)!))) {
+      expect(served[name]).toContain('Semantics: instant');
+      expected[name] = expected[name].replace('Semantics: counter', 'Semantics: instant');
     }
     expect(served).toEqual(expected);
 

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { hasRelease, releaseCheckout } from '../../release-checkout.js';
+import { hasReleases, releaseCheckout, RELEASES } from '../../release-checkout.js';
 import { CONF, hasNoContainer, HOME, INSTALL, INSTALL_STOCK, useContainer } from '../container.js';
 
 const FOLDER = '/var/log/pcp/pmlogger/guest';
@@ -17,7 +17,7 @@ const record = (name: string) => `
 describe.skipIf(hasNoContainer)('a host that pmlogger records', { timeout: 240_000 }, () => {
   let release: string;
   // Before the container, whose view of the host's files is fixed when it starts.
-  beforeAll(async () => void (release = hasRelease ? await releaseCheckout() : ''), 900_000);
+  beforeAll(async () => void (release = hasReleases ? await releaseCheckout(RELEASES[0]) : ''), 900_000);
   const host = useContainer();
   const samplesIn = async (archive: string) =>
     (await host.sh(`pmval -U ${archive} kernel.all.nprocs`)).match(/^[\d:.]+ +\d+ *$/gm)?.length;
@@ -89,7 +89,7 @@ describe.skipIf(hasNoContainer)('a host that pmlogger records', { timeout: 240_0
     expect(await semanticsIn(`${FOLDER}/${day(2)}`)).toBe('counter');
   });
 
-  test.skipIf(!hasRelease)('a day of stock, the first release and this one merges', async () => {
+  test.skipIf(!hasReleases)('a day of stock, the first release and this one merges', async () => {
     await host.sh(`
       rm ${FOLDER}/*; ${record(`${day(1)}.00.10`)}
       node ${release}/dist/cli/main.js install; ${record(`${day(1)}.00.20`)}

@@ -1,14 +1,14 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { hasRelease, releaseCheckout } from '../../release-checkout.js';
+import { hasReleases, releaseCheckout, RELEASES } from '../../release-checkout.js';
 import { CONF, hasNoContainer, INSTALL, restart, useContainer } from '../container.js';
 
 const STOCK = '/var/lib/pcp/pmdas/openmetrics/pmdaopenmetrics.python';
 const NUMBERS = '/var/lib/pcp/config/openmetrics';
 const RELOAD = restart('openmetrics', 144);
 
-describe.skipIf(hasNoContainer || !hasRelease)("the OpenMetrics agent's options", { timeout: 120_000 }, () => {
+describe.skipIf(hasNoContainer || !hasReleases)("the OpenMetrics agent's options", { timeout: 120_000 }, () => {
   let release: string;
-  beforeAll(async () => void (release = await releaseCheckout()), 900_000);
+  beforeAll(async () => void (release = await releaseCheckout(RELEASES[0])), 900_000);
   const host = useContainer();
   const line = () => host.sh(`grep ^openmetrics ${CONF}`);
   const install = () => host.sh(`${INSTALL} openmetrics 2>&1`);

@@ -7,7 +7,7 @@ export class UntrustedPathError extends Error {
 }
 
 /** Throws unless only root can change what an absolute path leads to. */
-export async function requireTrusted(path: string): Promise<void> {
-  const unprotected = await findUnprotected(path);
+export async function requireTrusted(path: string, find: typeof findUnprotected = findUnprotected): Promise<void> {
+  const unprotected = await find(path);
   if (unprotected !== undefined) throw new UntrustedPathError(unprotected);
 }

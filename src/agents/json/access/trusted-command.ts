@@ -1,11 +1,10 @@
-import { constants } from 'node:fs';
-import { open, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { findUnprotectedProgram } from '../../../system/ownership.js';
 import { pathFrom, type Command } from '../config/metadata.js';
 import { requireTrusted } from './trust.js';
 
 const INTERPRETER = /^((ba|da|k|z)?sh|(pm)?python[\d.]*|perl|ruby|node(js)?|php[\d.]*|env)$/;
-const SHEBANG_BYTES = 256;
 
 async function isFile(path: string, modeBits: number = 0o777): Promise<boolean> {
   const stats = await stat(path).catch(() => undefined);
@@ -21,16 +20,6 @@ async function locate(program: string, folder: string): Promise<string> {
   throw new Error('there is no such program on PATH');
 }
 
-async function interpreterOf(program: string): Promise<string | undefined> {
-  const file = await open(program, constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY);
-  try {
-    const { buffer, bytesRead } = await file.read(Buffer.alloc(SHEBANG_BYTES));
-    return /^#![ \t]*([^\s\0]+)/.exec(buffer.toString('utf8', 0, bytesRead))?.[1];
-  } finally {
-    await file.close();
-  }
-}
-
 /**
  * Resolves the program's full path, and throws if anyone but root can change the program, its interpreter or a file
  * argument. Sockets, devices and folders are allowed, because the queried daemon often owns them.
@@ -38,9 +27,7 @@ async function interpreterOf(program: string): Promise<string | undefined> {
 export async function trustedCommand([name, ...args]: Command, folder: string): Promise<Command> {
   await requireTrusted(folder);
   const program = await locate(name, folder);
-  await requireTrusted(program);
-  const interpreter = await interpreterOf(program);
-  if (interpreter !== undefined) await requireTrusted(pathFrom(folder, interpreter));
+  await requireTrusted(program, (path) => findUnprotectedProgram(path, folder));
 
   // The script's path is checked even if no file is there yet, because one could appear right after the check.
   const script = INTERPRETER.test(basename(program)) ? args.find((arg) => !arg.startsWith('-')) : undefined;

@@ -32,7 +32,7 @@ function authorized(authorization: string | undefined): Headers {
 }
 
 async function follow(url: URL, own: Headers, signal: AbortSignal, options: DownloadOptions): Promise<Download> {
-  const authorization = own.authorization ?? authorizationOf(url) ?? (await netrcAuthorization(url, true));
+  const authorization = own.authorization ?? authorizationOf(url) ?? (await netrcAuthorization(url));
   let headers = { ...own, ...authorized(authorization) };
   let wasSecure = false;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
@@ -51,7 +51,7 @@ async function follow(url: URL, own: Headers, signal: AbortSignal, options: Down
       // The headers stay dropped even after a redirect back, so that another origin cannot choose where they go.
       if (next.origin !== url.origin) {
         const isSameHost = next.hostname === url.hostname && headers.authorization !== undefined;
-        headers = authorized(isSameHost && !isDowngrade ? await netrcAuthorization(next, false) : undefined);
+        headers = authorized(isSameHost && !isDowngrade ? await netrcAuthorization(next) : undefined);
       }
       url = next;
     } finally {

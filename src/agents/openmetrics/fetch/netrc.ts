@@ -57,11 +57,10 @@ async function readLogins(): Promise<Login[]> {
 /** Concurrent scrapes share one read of the file. */
 const flight = new SingleFlight<Login[]>();
 
-/** The Authorization header that .netrc has for a URL's host. */
-export async function netrcAuthorization(url: URL, allowsDefault: boolean): Promise<string | undefined> {
+/** The Authorization header that .netrc has for a URL's host. Its default login would go to any server, so is unused. */
+export async function netrcAuthorization(url: URL): Promise<string | undefined> {
   const logins = await flight.run(readLogins);
   const host = url.hostname.replace(/^\[|\]$/g, '');
-  const login =
-    logins.find(({ machine }) => machine === host) ?? logins.find(({ machine }) => allowsDefault && !machine);
+  const login = logins.find(({ machine }) => machine === host);
   return login && (login.user || login.password) ? basicAuthorization(login.user, login.password) : undefined;
 }

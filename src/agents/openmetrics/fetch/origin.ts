@@ -1,7 +1,9 @@
 import { hostname } from 'node:os';
+import { resolve } from 'node:path';
 import { log, type Labels } from '../../../pmda/index.js';
-import { outputOf } from '../../../system/command.js';
+import { outcomeOf } from '../../../system/command.js';
 import { readRegularFile } from '../../../system/file.js';
+import { findUnprotectedProgram } from '../../../system/ownership.js';
 import { decodeText } from '../../../text/decode.js';
 import type { SourceFile } from '../config/folder.js';
 import { parseUrlFile, type RuleLists, type UrlFile } from '../config/url-file.js';
@@ -22,10 +24,25 @@ function plain(bytes: Buffer): Download {
   return { bytes, type: '', isDelimited: true };
 }
 
+async function runScript(path: string, { timeoutMs, maxBytes }: DownloadOptions): Promise<Buffer> {
+  const [cwd, start] = [process.cwd(), performance.now()];
+  const unprotected = process.geteuid!() === 0 ? await findUnprotectedProgram(resolve(path), cwd) : undefined;
+  if (unprotected !== undefined) {
+    throw new Error(`refused, because someone other than root can change ${unprotected}: correct that, or use -u`);
+  }
+  // In whole steps, so that repeated timeouts give the same message, which the log then suppresses.
+  const spentMs = Math.floor((performance.now() - start) / 100) * 100;
+  const { output, ending, failure } = await outcomeOf(path, [], { timeoutMs: timeoutMs - spentMs, maxBytes, cwd });
+  if (ending === undefined) return output;
+  // Any client may read the status, so standard error goes only to the log.
+  if (failure !== ending) log.warn(`${path}: ${failure}`);
+  throw new Error(ending);
+}
+
 function script(path: string): Origin {
-  const read: Origin['read'] = async ({ timeoutMs, maxBytes }) => {
+  const read: Origin['read'] = async (options) => {
     try {
-      return plain(await outputOf(path, [], { timeoutMs, maxBytes, cwd: process.cwd() }));
+      return plain(await runScript(path, options));
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
       throw new Error('the program on its #! line is missing, or that line ends as on Windows');
@@ -42,8 +59,8 @@ function localFile(file: UrlFile): Origin {
 
 function server(file: UrlFile): Origin {
   const url = new URL(file.url);
-  // Any client may read labels, so the user and password stay out of them.
-  const shown = url.username || url.password ? url.origin + url.pathname + url.search : file.url;
+  // Any client may read labels, so the user, the password and the query, which may hold a token, stay out of them.
+  const shown = url.username || url.password ? url.origin + url.pathname : file.url.replace(/[?#].*/s, '');
   const host = shown.split('/')[2];
   const labels = { hostname: host === 'localhost' ? hostname() : host, url: shown };
   const headers = Object.fromEntries(file.headers);

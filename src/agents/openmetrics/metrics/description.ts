@@ -14,6 +14,7 @@ const TYPES = new Map<string | undefined, ValueType>([
   ['string', 'string'],
 ]);
 const SEMANTICS: readonly Semantics[] = ['counter', 'instant', 'discrete'];
+const GAUGE_TYPES = ['gauge', 'gaugehistogram', 'info', 'stateset'];
 const UNIT_WORDS = [
   ['seconds', 'sec'],
   ['microseconds', 'microsec'],
@@ -31,6 +32,8 @@ export interface Description {
   /** Whether PCP's metadata was given. An instname or instance label then names an instance by itself. */
   readonly isDeclared: boolean;
   readonly isDeclaredSingular: boolean;
+  /** Whether the stock agent and our releases before 0.2 took it for a counter by its name, against its TYPE. */
+  readonly wasCounter?: boolean;
 }
 
 type Descriptor = Omit<Description, 'help' | 'details'>;
@@ -62,18 +65,21 @@ function declared(leaf: string, [typeWord, indom, semanticsWord, ...units]: read
   };
 }
 
-// These guesses must match the stock agent's, because archives with different descriptors cannot be merged.
+// Unless TYPE says otherwise these guesses match the stock agent's, because archives must agree to be merged.
 function guessed(name: string, comments: Comments): Descriptor {
   const parts = new Set(name.split('_'));
   const { TYPE: kind, UNIT: unit } = comments;
   const isBucket = kind === 'histogram' && parts.has('bucket');
   const isCount = isBucket || ((kind === 'histogram' || kind === 'summary') && parts.has('count'));
   const grows = kind === 'counter' || isBucket || ['total', 'count', 'sum'].some((part) => parts.has(part));
+  const isQuantile = kind === 'summary' && !/_(count|sum|created)$/.test(name);
+  const wasCounter = grows && (isQuantile || GAUGE_TYPES.includes(kind ?? ''));
   const units = UNIT_WORDS.find(([word]) => parts.has(word)) ?? UNIT_WORDS.find(([word]) => word === unit);
   return {
     leaf: name,
     type: 'double',
-    semantics: grows ? 'counter' : 'instant',
+    semantics: grows && !wasCounter ? 'counter' : 'instant',
+    wasCounter,
     units: isCount ? 'count' : (units?.[1] ?? 'none'),
     isDeclared: false,
     isDeclaredSingular: false,
@@ -96,9 +102,9 @@ export function descriptorKeyOf({ TYPE, UNIT, PCP, PCP5 }: Comments): string {
 /** Returns `before` itself unless the new comments change the type, semantics or units. */
 export function revised(before: Description, name: string, comments: Comments): Description {
   if ((comments.TYPE ?? comments.UNIT ?? comments.PCP ?? comments.PCP5) === undefined) return before;
-  const { type, semantics, units } = descriptorOf(name, comments, undefined);
+  const { type, semantics, units, wasCounter } = descriptorOf(name, comments, undefined);
   const isSame = type === before.type && semantics === before.semantics && units === before.units;
-  return isSame ? before : { ...before, type, semantics, units };
+  return isSame ? before : { ...before, type, semantics, units, wasCounter };
 }
 
 /** `metadata` is from a METADATA line, which overrides the comments. */

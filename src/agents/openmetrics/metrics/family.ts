@@ -26,13 +26,15 @@ function allowed(labels: readonly Label[]): Labels {
 }
 
 function declarationOf({ description }: Metric, item: number, labels: Labels): Declaration<Instance | undefined> {
-  const { type, semantics, help, details } = description;
+  const { type, semantics, help, details, wasCounter } = description;
   const units = description.units === 'none' ? 'none' : { custom: description.units };
   if (type === 'string') {
     const options = { semantics: semantics === 'discrete' ? semantics : 'instant', units, details, labels } as const;
     return text(item, help, (row) => row?.value as string | undefined, options);
   }
-  return NUMERIC[semantics](item, units, help, (row) => row?.value as number | undefined, { type, details, labels });
+  const valueOf = (row: Instance | undefined): number | undefined => row?.value as number | undefined;
+  const declare = NUMERIC[semantics](item, units, help, valueOf, { type, details, labels });
+  return wasCounter ? (name) => ({ ...declare(name), wasCounter }) : declare;
 }
 
 /** Each metric has instances of its own, and so is a family by itself. */
