@@ -1,8 +1,8 @@
 import { lstatSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { findUnprotected } from '../system/ownership.js';
 import { subtreesFor, writeAgentFolder } from './files/agent-folder.js';
 import type { Installable } from './catalog/catalog.js';
+import { closeEarlierCopies } from './catalog/custom-agent.js';
 import { planTakeover, type Takeover } from './pmcd/takeover.js';
 import { installSharedFiles, deleteUnusedFiles } from './files/home.js';
 import { recoverFromKilledRun } from './rollback/killed-run.js';
@@ -33,6 +33,7 @@ export async function install(installable: Installable): Promise<void> {
     }
     await installAgent(paths, installable);
     deleteUnusedFiles(paths);
+    closeEarlierCopies(paths);
   });
 }
 
@@ -54,17 +55,16 @@ async function installAgent(paths: InstallPaths, offered: Installable): Promise<
   const files = sourcesByDestination(installable.supportFiles ?? []);
   const exitingLoggers = await loggersThatWillExit(name, takeover.displaced);
   announceTakeover(name, takeover);
-  await warnIfNodeIsUnprotected();
 
   await transact(async (transaction) => {
     const beginPmcdChange = restorePmcdOnFailure(transaction, paths, domain, roots);
 
     console.log(`Copying the program to ${paths.home} ...`);
-    installSharedFiles(transaction, paths, packageFolder);
+    const node = await installSharedFiles(transaction, paths, packageFolder);
     for (const path of files.keys()) transaction.makeFolder(dirname(path));
     transaction.backUp(folder, ...files.keys(), ...(earlier?.files ?? []));
     transaction.makeFolder(folder);
-    writeAgentFolder(folder, paths.program, installable, inherited?.args);
+    writeAgentFolder(folder, { program: paths.program, node }, installable, inherited?.args);
     deleteSupportFiles(paths, folder, earlier?.files.filter((path) => !files.has(path)) ?? []);
     for (const [to, from] of files) replaceFile(to, readFileSync(from));
     for (const [to, from] of Object.entries(installable.userFiles ?? {})) {
@@ -87,7 +87,7 @@ async function installAgent(paths: InstallPaths, offered: Installable): Promise<
     if (mustRestart) console.log("PCP's root agent is not running, so pmcd must restart to start this one as root.");
     await prepareSwap(transaction, paths, name, displaced);
     beginPmcdChange();
-    const intended = updateLaunchers(transaction, paths, name);
+    const intended = updateLaunchers(transaction, paths, node, name);
     await deleteRoots(paths.namespace, [...takeover.lostRoots, ...roots]);
     await addSubtrees(paths.namespace, subtrees.slice(1));
     transaction.throwIfInterrupted();
@@ -116,16 +116,5 @@ function announceTakeover(name: string, { displaced, lostRoots }: Takeover): voi
     console.warn(`Warning: the stock ${name} agent's ${lostRoots.join(', ')} will be gone until Remove puts it back.`);
   } else if (displaced) {
     console.log(`Taking the place of the stock ${name} agent, which Remove puts back.`);
-  }
-}
-
-/** Only a warning, because many hosts have their only Node in a user's home. */
-async function warnIfNodeIsUnprotected(): Promise<void> {
-  const unprotected = await findUnprotected(process.execPath);
-  if (unprotected !== undefined) {
-    console.warn(
-      `Warning: pmcd will run ${process.execPath} as root, and someone other than root can change ${unprotected}. ` +
-        'To close that gap, run Install again with a node that root alone can change.',
-    );
   }
 }

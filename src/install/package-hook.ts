@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '../text/message.js';
 import { catalog } from './catalog/catalog.js';
+import { closeEarlierCopies } from './catalog/custom-agent.js';
+import { updateLaunchers } from './files/launchers.js';
 import { installSharedFiles, deleteUnusedFiles } from './files/home.js';
 import { install } from './install.js';
 import { installPaths, installedAgents, type InstallPaths } from './files/paths.js';
@@ -35,11 +37,11 @@ function cancelDeferredUpgrade({ home }: InstallPaths): void {
 async function reinstall(paths: InstallPaths): Promise<boolean> {
   // Updated separately, because a host may have only custom agents, which also use the shared copy.
   await withLock(paths.lock, async () => {
-    await transact((transaction) => {
-      installSharedFiles(transaction, paths, packageFolder);
-      return Promise.resolve();
+    await transact(async (transaction) => {
+      updateLaunchers(transaction, paths, await installSharedFiles(transaction, paths, packageFolder));
     });
     deleteUnusedFiles(paths);
+    closeEarlierCopies(paths);
   });
   let allSucceeded = true;
   for (const name of installedAgents(paths)) {

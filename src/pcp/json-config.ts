@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { quote } from '../text/shell-words.js';
+import { command, withSudo, type Command } from '../advice/commands.js';
 import { pmdasPath, sysconfPath } from './paths.js';
 
 // PCP 7 has no JSON agent, so the upgrade to it renames an edited config.json, although our agent still reads that.
@@ -20,6 +20,6 @@ export function savedJsonConfigInUse(): string | undefined {
   return jsonConfigPaths().some(existsSync) ? undefined : savedJsonConfigPaths().find(existsSync);
 }
 
-export function restoreCommand(saved: string): string {
-  return `sudo mv ${quote(saved, saved.slice(0, saved.lastIndexOf('.')))}`;
+export function restoreCommand(saved: string): Command {
+  return withSudo(command('mv PATH PATH', saved, saved.slice(0, saved.lastIndexOf('.'))));
 }

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { asPrinted, repair, stepsFor } from '../advice/forms.js';
 import { CONF, hasNoContainer, HOME, INSTALL, restart, useContainer } from './container.js';
 
 const LIBRARIES = resolve(process.execPath, '../../lib');
@@ -12,7 +13,6 @@ describe.skipIf(hasNoContainer)('an installed agent', { timeout: 120_000 }, () =
   const answers = async () => (await host.run('pminfo -d dmstats.in_progress')).stdout.includes('Semantics');
   const nodeOf = (agent: string) => host.sh(`readlink /proc/$(pgrep -f '^${HOME}/pmdas/${agent}/')/exe`);
   const log = (agent: string) => host.sh(`cat /var/log/pcp/pmcd/${agent}.log`);
-  const runRemedy = (command: string | undefined) => host.sh(`sudo() { "$@"; }; ${command ?? 'false'}`);
   const restartBoth = restart('dm', 129) + restart('json', 137);
 
   test('runs on a node that has been moved, and one Install pins the new one for all', async () => {
@@ -29,7 +29,8 @@ describe.skipIf(hasNoContainer)('an installed agent', { timeout: 120_000 }, () =
     expect(await nodeOf('json')).toBe('/usr/local/bin/node\n');
     const said = await doctor();
     expect(said).toMatch(/warning +the json agent's \/opt\/first\/node is gone.* starts with \/usr\/local\/bin\/node/);
-    await runRemedy(/warning +the dm agent's .*\n +try: (.*)/.exec(said)?.[1]);
+    await host.sh(asPrinted(repair('PATH PATH install AGENT'), stepsFor(said, /warning +the dm agent's/)[0]));
+    expect(await answers()).toBe(true);
     expect(await doctor()).not.toContain('warning');
   });
 
@@ -62,7 +63,7 @@ describe.skipIf(hasNoContainer)('an installed agent', { timeout: 120_000 }, () =
     expect((await host.run(`${bare} check`)).status).toBe(3);
 
     await host.sh('mv /opt/first/node /usr/local/bin/node; ln -s /usr/local/bin/node /usr/bin/node');
-    await runRemedy(line.exec(logged)?.[1]);
+    await host.sh(asPrinted(repair('pkill -HUP -x pmcd'), line.exec(logged)?.[1]));
     await expect.poll(answers, { timeout: 20_000 }).toBe(true);
   });
 
@@ -77,7 +78,7 @@ describe.skipIf(hasNoContainer)('an installed agent', { timeout: 120_000 }, () =
     expect(await doctor('node dist/cli/main.js')).toMatch(
       /problem +the dm agent cannot load its addon \(libpcp\.so\.1.*\n +try: sudo \/.*\/Install\n/,
     );
-    await runRemedy(line.exec(logged)?.[1]);
+    await host.sh(asPrinted(repair('PATH AGENT'), line.exec(logged)?.[1]));
     expect(await doctor()).toMatch(/ok +the dm agent answers[^]*ok +the json agent runs/);
   });
 
@@ -99,7 +100,8 @@ describe.skipIf(hasNoContainer)('an installed agent', { timeout: 120_000 }, () =
     await expect.poll(orders, { timeout: 20_000 }).toBe('json.shop.orders 1 5\n');
     expect(await log('json')).toContain(`there is no config.json, so ${config}.${suffix} is used`);
 
-    await runRemedy(/warning +the json agent has no config.json.*\n +try: (.*)/.exec(await doctor())?.[1]);
+    const [rename] = stepsFor(await doctor(), /warning +the json agent has no config.json/);
+    await host.sh(asPrinted(repair('mv PATH PATH'), rename));
     expect(await host.sh('ls /etc/pcp/json')).toBe('config.json\n');
     expect(await doctor()).not.toContain('config.json');
     expect(await orders()).toBe('json.shop.orders 1 5\n');

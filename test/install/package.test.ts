@@ -1,6 +1,9 @@
+import { execFile } from 'node:child_process';
 import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { promisify } from 'node:util';
 import { beforeAll, expect, test } from 'vitest';
+import { asPrinted, repair } from '../advice/forms.js';
 import { scratchFolder } from '../cli.js';
 import { ALLOW_GIT, GIT_URL, installTarball, isNpm12, npm } from '../npm-package.js';
 import { runProgram } from '../private-pmcd.js';
@@ -41,17 +44,21 @@ test('lets an outside TypeScript project use both libraries, with their types', 
   );
 }, 120_000);
 
-test('names what is missing where the prebuilt addon does not load and none can be built', async () => {
+test('names what is missing where the prebuilt addon does not load and none can be built, and says how to build it', async () => {
   const folder = join(installed, `prebuilds/linux-${process.arch}`);
   writeFileSync(join(folder, readdirSync(folder)[0]), 'for another host');
   const { stderr } = await command(['iostat', '--help']);
-  expect(stderr).toMatch(/^pcp-dmstats: cannot load the addon .*npm rebuild pcp-dmstats"\n$/);
-  expect(stderr).toContain(`"cd ${installed} && npm run install"`);
+  const [, rebuild] = /^pcp-dmstats: cannot load the addon .* run "(.*)"\n$/.exec(stderr) ?? [];
   await expect(npm(installed, ['run', 'install'], false)).rejects.toThrow(
     /needs these Debian packages, or their like: g\+\+, make, python3\n/,
   );
   expect(existsSync(join(installed, 'build'))).toBe(false);
-});
+
+  // What "npm test" has set would steer this npm. Without optimisation it compiles in half the time.
+  const script = `unset "\${!npm_package@}"; export CXXFLAGS=-O0; ${asPrinted(repair('npm --prefix PATH run install'), rebuild)}`;
+  await promisify(execFile)('bash', ['-c', script]);
+  expect((await command(['iostat', '--help'])).stdout).toContain('Usage');
+}, 300_000);
 
 test('says what to type when npm is given a git URL under -g', async () => {
   const prefix = join(project, 'global');
@@ -59,7 +66,7 @@ test('says what to type when npm is given a git URL under -g', async () => {
   if (await isNpm12()) {
     await installing;
     const { stderr } = await runProgram(join(prefix, 'bin/pcp-dmstats'), ['iostat', '--help']);
-    expect(stderr).toContain(`"cd ${prefix}/lib/node_modules/pcp-dmstats && sudo npm run install"`);
+    expect(stderr).toContain(`"sudo npm --prefix ${prefix}/lib/node_modules/pcp-dmstats run install"`);
   } else {
     await expect(installing).rejects.toThrow(/cannot build a git URL .* run npm install -g .*npm pack/);
   }

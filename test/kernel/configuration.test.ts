@@ -1,4 +1,5 @@
 import { afterEach, expect, test } from 'vitest';
+import { asPrinted, repair, stepsFor } from '../advice/forms.js';
 import { read, region, removeAllDevices, zero } from './devices.js';
 import { guest } from './guest.js';
 import { agentLog, metricAfter, restartAgent } from './pcp.js';
@@ -58,15 +59,16 @@ test('reports a mistake with its line, and holds to the last good file even acro
 });
 
 test('has the doctor lead from no regions to full coverage', async () => {
-  const bare = await doctor(zero('d-one') + zero('d-two'));
-  expect(bare).toMatchObject({ status: 1, stdout: expect.stringContaining('try: sudo dmstats create --alldevices') });
-  const partial = await doctor(region('d-one', '0+512 /1'));
-  expect(partial.stdout).toMatch(/no statistics region on d-two\n[^]*only part of d-one \(25%\)/);
-  const remedies = partial.stdout.match(/(?<=try: sudo ).*/g)!.join(' >/dev/null; ');
-  expect(await doctor(`${remedies} >/dev/null;`)).toMatchObject({
-    status: 0,
-    stdout: expect.stringMatching(/^(ok .*\n){6}$/),
-  });
+  const [keep] = stepsFor((await doctor(zero('d-one') + zero('d-two'))).stdout, /problem +no device has a statistics/);
+  const { stdout } = await doctor(region('d-one', '0+512 /1'));
+  expect(stepsFor(stdout, /no statistics region on d-two/)).toEqual([keep]);
+  expect(stepsFor(stdout, /only part of d-one \(25%\)/)).toEqual([keep]);
+  await guest.sh(asPrinted(repair('pcp dmstats install --keep'), keep), { timeoutSeconds: 600 });
+  await expect.poll(doctor, SOON).toMatchObject({ status: 0, stdout: expect.stringMatching(/^(ok .*\n){6}$/) });
+  expect(await regionsOn('d-two')).toEqual([
+    expect.stringMatching(/ pcp-dmstats - precise_timestamps histogram:100000,/),
+  ]);
+  expect(await metricAfter(read('d-two', { count: 3 }), 'dmstats.read')).toEqual({ 'd-one': '0', 'd-two': '3' });
 });
 
 test('has the doctor find a dead agent, a missing one and a pmcd that does not answer', async () => {

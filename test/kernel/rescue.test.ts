@@ -42,7 +42,9 @@ test('lets a full pool be extended while its volumes grow, and makes their regio
   await expect.poll(waiting, SOON).toEqual({ 'rescue-two': 'rescue-pool-tpool is full' });
   expect(await regionsOn('rescue-two')).toEqual(before);
   expect(await agentLog()).toContain('the region of rescue-two is waiting: rescue-pool-tpool is full');
-  expect(await guest.sh('pcp dmstats doctor')).toMatch(/rescue-two is waiting: rescue-pool-tpool is full\n.*lvextend/);
+  expect(await guest.sh('pcp dmstats doctor')).toMatch(
+    /rescue-two is waiting: rescue-pool-tpool is full\n.*pcp dmstats check/,
+  );
 
   await guest.sh('lvextend -L +16M rescue/pool');
   expect(await statusOf('queued')).toBe('0\n');

@@ -13,10 +13,12 @@ test('says how to rebuild the addon, for each way of installing', () => {
   const npm = 'lib/node_modules/pcp-dmstats';
   const install = `sudo node /${npm}/dist/cli/main.js install json`;
   expect(remedyForCopyOf('my src', 'my src/Install', 'my src/scripts/setup')).toBe(`run "sudo '/my src/Install' json"`);
-  expect(remedyForCopyOf(npm, `${npm}/binding.gyp`)).toBe(`run "cd /${npm} && sudo npm run install && ${install}"`);
-  expect(remedyForCopyOf(npm, `${npm}/binding.gyp`, 'lib/package.json')).toBe(
-    `run "cd /${npm} && npm run install && ${install}"`,
+  expect(remedyForCopyOf(npm, `${npm}/binding.gyp`)).toBe(
+    `run "sudo npm --prefix /${npm} run install", then run "${install}"`,
   );
-  expect(remedyForCopyOf('usr', 'usr/packaged-paths')).toContain('npm run deb');
+  expect(remedyForCopyOf(npm, `${npm}/binding.gyp`, 'lib/package.json')).toBe(
+    `run "npm --prefix /${npm} run install", then run "${install}"`,
+  );
+  expect(remedyForCopyOf('usr', 'usr/packaged-paths')).toContain('build the package');
   expect(remedyForCopyOf('deleted')).toContain('get a checkout');
 });

@@ -14,9 +14,9 @@ export async function run(args: string[]): Promise<number> {
   if (process.env.PCP_HOST || process.env.PCP_ARCHIVE) throw new Error('doctor examines only the host that it runs on');
   requirePcp();
   const findings = await (await import('../../doctor/run-checks.js')).runChecks();
-  for (const { level, text, remedy } of findings) {
+  for (const { level, text, steps } of findings) {
     console.log(`${level.padEnd(9)}${text}`);
-    if (remedy !== undefined) console.log(`${' '.repeat(9)}try: ${remedy}`);
+    steps.forEach((step, index) => console.log(`${' '.repeat(9)}${index === 0 ? 'try' : 'then'}: ${step}`));
   }
   return findings.some(({ level }) => level === 'problem') ? 1 : 0;
 }

@@ -24,7 +24,11 @@ export async function run(args: string[]): Promise<number> {
       import('../../install/files/program.js'),
     ]);
   return withTemporaryCopy(args[0]!, async (entry, description, scratch) => {
-    const launcher = writeLauncher(scratch, description.name, entry, [channelFlag(packageFolder)]);
+    const launcher = writeLauncher(scratch, description.name, {
+      node: process.execPath,
+      flags: [channelFlag(packageFolder)],
+      entry,
+    });
     writeFileSync(join(scratch, 'pmns'), namespaceText(subtreesFor(description)));
     writeFileSync(join(scratch, '.dbpmdarc'), `open pipe ${launcher} -d ${description.domain}\ngetdesc on\n`);
     const status = await runDbpmda(scratch);

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { command, RESTART_AGENTS, withSudo, type Command } from '../../advice/commands.js';
 import { catalog } from '../../install/catalog/catalog.js';
 import { findLauncher } from '../../install/files/launchers.js';
 import { installPaths, installedAgents, type InstallPaths } from '../../install/files/paths.js';
@@ -9,16 +10,17 @@ import { readReceipt } from '../../install/rollback/receipt.js';
 import { parseLauncher, OLDEST_NODE, SHOW_NODE } from '../../install/files/scripts.js';
 import { agentStatus } from '../../pcp/pmcd/control.js';
 import { tryTool } from '../../pcp/tools.js';
-import { howToRebuild } from '../../system/origin.js';
-import { quote } from '../../text/shell-words.js';
+import { rebuildOf } from '../../system/origin.js';
 import { ok, problem, warning, type Finding } from '../finding.js';
 import { fetchNumbers } from '../../pcp/pminfo.js';
 
 // Checks for damage by an upgrade of PCP or Node, or by a killed Install.
 
 /** Names this node and this program, because those on root's PATH may be the broken ones. */
-function reinstallCommand(name: string): string {
-  return `sudo ${quote(process.execPath, process.argv[1]!)} install ${catalog.has(name) ? name : 'FILE'}`;
+export function installCommand(name: string): Command {
+  return withSudo(
+    command('PATH PATH install AGENT', process.execPath, process.argv[1], catalog.has(name) ? name : 'FILE'),
+  );
 }
 
 function isFinished({ agents }: InstallPaths, name: string): boolean {
@@ -41,7 +43,7 @@ export async function checkInstallation(name: string): Promise<Finding[]> {
   const paths = installPaths();
   const launcher = findLauncher(paths, name);
   const launch = launcher && parseLauncher(readFileSync(launcher, 'utf8'));
-  const reinstall = reinstallCommand(name);
+  const reinstall = installCommand(name);
   if (!launch || !isFinished(paths, name)) return [problem(`the ${name} agent's Install has not finished`, reinstall)];
 
   const node = await nodeOf(launcher, launch.node, launch.isFirstRelease);
@@ -50,8 +52,8 @@ export async function checkInstallation(name: string): Promise<Finding[]> {
   const { output } = await tryTool(node, [join(paths.program, 'dist/native/addon.js')]);
   const reason = /^Error: cannot load the addon \((.*)\): /m.exec(output)?.[1];
   if (reason !== undefined) {
-    const remedy = howToRebuild(paths.program, name).replace(/^run "([^"]*)"$/, '$1');
-    return [problem(`the ${name} agent cannot load its addon (${reason})`, remedy)];
+    const { advice, steps } = rebuildOf(paths.program, name);
+    return [problem(`the ${name} agent cannot load its addon (${reason})${advice ? `: ${advice}` : ''}`, ...steps)];
   }
   return node === launch.node ? [] : [warning(`${lost}, so it starts with ${node}`, reinstall)];
 }
@@ -59,7 +61,7 @@ export async function checkInstallation(name: string): Promise<Finding[]> {
 async function checkOtherAgent(paths: InstallPaths, name: string): Promise<Finding[]> {
   const findings = await checkInstallation(name);
   if (findings.some(({ level }) => level === 'problem')) return findings;
-  const reinstall = reinstallCommand(name);
+  const reinstall = installCommand(name);
   const entry = agentEntries(readFileSync(paths.pmcdConf, 'utf8')).find((each) => each.name === name);
   if (!entry)
     return [problem(`the ${name} agent is installed, but its line is gone from ${paths.pmcdConf}`, reinstall)];
@@ -77,7 +79,7 @@ async function checkOtherAgent(paths: InstallPaths, name: string): Promise<Findi
   await fetchNumbers(`${entry.domain}.4095.1023`);
   if ((await agentStatus(entry.domain)) !== 'dead') return [...findings, ok(`the ${name} agent runs`)];
   const log = join(paths.logs, `${name}.log`);
-  return [...findings, problem(`the ${name} agent is dead; its log is ${log}`, 'sudo pkill -HUP -x pmcd')];
+  return [...findings, problem(`the ${name} agent is dead; its log is ${log}`, RESTART_AGENTS)];
 }
 
 export async function checkOtherAgents(): Promise<Finding[]> {

@@ -7,5 +7,5 @@ export async function checkRequestBased(): Promise<Finding[]> {
   const names = [...values].flatMap(([name, value]) => (value === 1 ? [name] : []));
   if (names.length === 0) return [];
   const text = `${whyNoBins(names)}; reads_time and writes_time have values only for a whole device`;
-  return [warning(text, REQUEST_BASED_REMEDY)];
+  return [warning(`${text}; ${REQUEST_BASED_REMEDY}`)];
 }

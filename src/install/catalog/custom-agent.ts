@@ -1,6 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import {
+  chmodSync,
+  chownSync,
   existsSync,
+  lstatSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -13,6 +16,11 @@ import {
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, relative } from 'node:path';
 import type { Description } from '../../pmda/index.js';
+import { idsOf } from '../../system/user.js';
+import { messageOf } from '../../text/message.js';
+import { findLauncher } from '../files/launchers.js';
+import { installedAgents, type InstallPaths } from '../files/paths.js';
+import { parseLauncher } from '../files/scripts.js';
 import type { Installable } from './catalog.js';
 import { copy, copyDependencies, PACKAGE_NAME, packageFolder } from '../files/program.js';
 
@@ -31,7 +39,7 @@ function packageOf(file: string): string | undefined {
   return undefined;
 }
 
-// Hidden files are skipped, because they often hold secrets and everyone can read the copy.
+// Hidden files are skipped, because they often hold secrets that the agent does not need.
 function filesOf(folder: string, found: string[] = []): string[] {
   for (const name of readdirSync(folder)) {
     if (name.startsWith('.') || name === 'node_modules') continue;
@@ -52,7 +60,8 @@ function filesOf(folder: string, found: string[] = []): string[] {
 function copyAgent(file: string, target: string, library: string): string {
   const source = packageOf(file);
   rmSync(target, { recursive: true, force: true });
-  mkdirSync(join(target, 'node_modules'), { recursive: true });
+  mkdirSync(target, { mode: 0o700 });
+  mkdirSync(join(target, 'node_modules'));
   symlinkSync(library, join(target, 'node_modules', PACKAGE_NAME));
   if (source === undefined) {
     // Without a package.json, Node takes only a .mjs file for an ES module.
@@ -63,6 +72,19 @@ function copyAgent(file: string, target: string, library: string): string {
   for (const path of filesOf(source)) copy(path, join(target, relative(source, path)));
   copyDependencies(source, target);
   return join(target, relative(source, file));
+}
+
+/** Any of an agent's files may hold a secret, so only root and the group of the agent's user can read the copy. */
+function restrict(path: string, gid: number): void {
+  const stats = lstatSync(path);
+  if (stats.isSymbolicLink()) return;
+  if (stats.isDirectory()) for (const name of readdirSync(path)) restrict(join(path, name), gid);
+  chownSync(path, 0, gid);
+  chmodSync(path, stats.mode & 0o100 ? 0o750 : 0o640);
+}
+
+function groupOf({ user }: Description): number {
+  return user === undefined ? 0 : idsOf(user).gid;
 }
 
 function descriptionOf(entry: string, file: string): Description {
@@ -98,6 +120,26 @@ export function customAgent(file: string): Promise<Installable> {
   return withTemporaryCopy(file, (_, description) => ({
     description,
     isCustom: true,
-    entry: (program, folder) => copyAgent(realpathSync(file), join(folder, 'program'), program),
+    entry: (program, folder) => {
+      const entry = copyAgent(realpathSync(file), join(folder, 'program'), program);
+      restrict(join(folder, 'program'), groupOf(description));
+      return entry;
+    },
   }));
+}
+
+/** Releases before 0.2 let everyone read the copy of an agent. */
+export function closeEarlierCopies(paths: InstallPaths): void {
+  for (const name of installedAgents(paths)) {
+    const copy = join(paths.agents, name, 'program');
+    if (((lstatSync(copy, { throwIfNoEntry: false })?.mode ?? 0) & 0o007) === 0) continue;
+    let gid = 0;
+    try {
+      const { entry } = parseLauncher(readFileSync(findLauncher(paths, name)!, 'utf8'))!;
+      gid = groupOf(descriptionOf(entry, entry));
+    } catch (error) {
+      console.warn(`Warning: only root can now read the ${name} agent, so install it again: ${messageOf(error)}`);
+    }
+    restrict(copy, gid);
+  }
 }

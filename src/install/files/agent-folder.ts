@@ -4,7 +4,7 @@ import { shellLibraryPath } from '../../pcp/paths.js';
 import type { Description } from '../../pmda/index.js';
 import type { Installable } from '../catalog/catalog.js';
 import { namespaceText, type Subtree } from '../../pcp/pmns/text.js';
-import { launcherName, launcherScript, registerScript } from './scripts.js';
+import { launcherName, launcherScript, registerScript, type Launch } from './scripts.js';
 import { replaceFile } from '../rollback/snapshot.js';
 
 export function subtreesFor(agent: Description): Subtree[] {
@@ -21,16 +21,16 @@ export function channelFlag(program: string): string {
 }
 
 /** Writes the script that starts an agent, and returns its path. */
-export function writeLauncher(folder: string, name: string, entry: string, nodeFlags: readonly string[] = []): string {
+export function writeLauncher(folder: string, name: string, launch: Launch): string {
   const path = join(folder, launcherName(name));
-  replaceFile(path, launcherScript(name, { node: process.execPath, flags: nodeFlags, entry }), 0o755);
+  replaceFile(path, launcherScript(name, launch), 0o755);
   return path;
 }
 
 /** Writes what pmdaproc.sh expects to find in an agent's folder. */
 export function writeAgentFolder(
   folder: string,
-  program: string,
+  { program, node }: { readonly program: string; readonly node: string },
   installable: Installable,
   args: readonly string[] = [],
 ): void {
@@ -47,7 +47,7 @@ export function writeAgentFolder(
   // pmdaproc.sh rebuilds the name space and signals pmcd for each root, so it gets one and Install adds the others.
   write('pmns', namespaceText([first]));
   write('help', agent.help);
-  const flags = installable.isCustom ? [channelFlag(program)] : installable.nodeFlags;
-  writeLauncher(folder, agent.name, installable.entry(program, folder), flags);
+  const flags = installable.isCustom ? [channelFlag(program)] : (installable.nodeFlags ?? []);
+  writeLauncher(folder, agent.name, { node, flags, entry: installable.entry(program, folder) });
   write('register', registerScript(shellLibraryPath('pmdaproc.sh'), agent.name, first.root, args), 0o755);
 }

@@ -10,6 +10,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { ORIGIN_FILE, originOf } from '../../system/origin.js';
+import { protectedNode } from './node.js';
 import type { InstallPaths } from './paths.js';
 import { copyProgram } from './program.js';
 import { commandScript, removeScript } from './scripts.js';
@@ -40,7 +41,12 @@ function putOnPath(transaction: Transaction, paths: InstallPaths): void {
   }
 }
 
-export function installSharedFiles(transaction: Transaction, paths: InstallPaths, source: string): void {
+/** Returns the node that the agents are to run on. */
+export async function installSharedFiles(
+  transaction: Transaction,
+  paths: InstallPaths,
+  source: string,
+): Promise<string> {
   const { home, program, command, commandLink } = paths;
   transaction.makeFolder(paths.agents);
 
@@ -50,12 +56,13 @@ export function installSharedFiles(transaction: Transaction, paths: InstallPaths
   });
   copyProgram(source, copy);
   replaceFile(join(copy, ORIGIN_FILE), `${originOf(source)}\n`);
+  const node = await protectedNode(paths, copy);
   chmodSync(copy, 0o755);
 
   transaction.backUp(program, command, join(home, 'Remove'));
   // A link can be replaced atomically, and a folder cannot.
   replaceLink(program, basename(copy));
-  replaceFile(command, commandScript(process.execPath, join(program, 'dist/cli/main.js')), 0o755);
+  replaceFile(command, commandScript(node, join(program, 'dist/cli/main.js')), 0o755);
   replaceFile(join(home, 'Remove'), removeScript(command), 0o755);
 
   if (!lstatSync(commandLink, { throwIfNoEntry: false })) {
@@ -65,6 +72,7 @@ export function installSharedFiles(transaction: Transaction, paths: InstallPaths
     console.warn(`Warning: ${commandLink} is not ours and stays. In place of "pcp dmstats", run ${command}.`);
   }
   putOnPath(transaction, paths);
+  return node;
 }
 
 /** Deletes earlier copies of the program, and everything once no agent is left. */

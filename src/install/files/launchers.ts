@@ -12,26 +12,31 @@ export function findLauncher({ agents }: InstallPaths, name: string): string | u
   return [launcherName(name), `pmda${name}`].map((file) => join(agents, name, file)).find((path) => existsSync(path));
 }
 
-function updateLauncher(transaction: Transaction, paths: InstallPaths, name: string): void {
+function updateLauncher(transaction: Transaction, paths: InstallPaths, name: string, node: string): void {
   const path = findLauncher(paths, name);
   const text = path ? readFileSync(path, 'utf8') : '';
   const launch = parseLauncher(text);
-  if (!launch || text === launcherScript(name, { ...launch, node: process.execPath })) return;
+  if (!launch || text === launcherScript(name, { ...launch, node })) return;
   const folder = join(paths.agents, name);
   transaction.backUp(join(folder, launcherName(name)));
   const flags = launch.flags.flatMap((flag) => flagsIfAccepted([flag]));
-  writeLauncher(folder, name, launch.entry, flags);
+  writeLauncher(folder, name, { node, flags, entry: launch.entry });
 }
 
 /**
  * The agents share one copy of the program, so installing one also updates the others' launchers and their lines in
  * pmcd.conf. Returns the new text of pmcd.conf.
  */
-export function updateLaunchers(transaction: Transaction, paths: InstallPaths, installed: string): string {
+export function updateLaunchers(
+  transaction: Transaction,
+  paths: InstallPaths,
+  node: string,
+  installed?: string,
+): string {
   const before = readFileSync(paths.pmcdConf, 'utf8');
   let conf = before;
   for (const name of installedAgents(paths)) {
-    if (name !== installed) updateLauncher(transaction, paths, name);
+    if (name !== installed) updateLauncher(transaction, paths, name, node);
     const old = join(paths.agents, name, `pmda${name}`);
     const current = join(paths.agents, name, launcherName(name));
     if (old === current || !existsSync(current)) continue;

@@ -21,10 +21,10 @@ export const OLDEST_NODE = 20;
 
 const IS_USABLE = `is_usable() { [[ $("$1" --version 2>/dev/null </dev/null) =~ ^v([0-9]+) ]] && ((BASH_REMATCH[1] >= ${OLDEST_NODE})); }`;
 
-/** A shell test that $node has the same size and time as now, which saves starting it to ask its version. */
+/** A shell test that $node has the same size, time, owner and mode as now, which saves starting it to ask its version. */
 function isUnchanged(node: string): string {
-  const { size, mtimeMs } = statSync(node);
-  return `[[ $(/usr/bin/stat -Lc '%s %Y' "$node" 2>/dev/null) == '${size} ${Math.floor(mtimeMs / 1000)}' ]]`;
+  const { size, mtimeMs, uid, mode } = statSync(node);
+  return `[[ $(/usr/bin/stat -Lc '%s %Y %u %f' "$node" 2>/dev/null) == '${size} ${Math.floor(mtimeMs / 1000)} ${uid} ${mode.toString(16)}' ]]`;
 }
 
 function noNode(node: string): string {
@@ -54,9 +54,8 @@ is_roots_alone() {
   [[ -z $1 ]] || { [[ $(find "$1" -maxdepth 0 -user 0 ! -perm /022) ]] && is_roots_alone "\${1%/*}"; }
 }
 find_node() {
-  is_usable "$node" && return
-  for node in /usr/bin/node /usr/local/bin/node; do
-    node=$(readlink -e "$node") && is_roots_alone "$node" && is_usable "$node" && return
+  for node in "$node" /usr/bin/node /usr/local/bin/node; do
+    real=$(readlink -e "$node") && is_roots_alone "$real" && is_usable "$real" && node=$real && return
   done
 }
 

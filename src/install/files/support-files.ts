@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { rulesPath } from '../../pcp/pmlogger/rewrite.js';
 import { setting } from '../../pcp/setting.js';
 import type { Installable } from '../catalog/catalog.js';
 import type { InstallPaths } from './paths.js';
 import { packageFolder } from './program.js';
 import { readReceipt } from '../rollback/receipt.js';
-import { rulesPath } from '../swap/rewrite-rules.js';
 import { isPackaged } from './system-package.js';
 
 /** Expands folders and $PCP_ variables, and leaves out the files that a system package owns. */
@@ -28,7 +28,7 @@ export function deleteSupportFiles(paths: InstallPaths, agentFolder: string, fil
     .filter((folder) => folder !== agentFolder);
   const needed = others.flatMap((folder) => readReceipt(folder)?.files ?? []);
   // Recorded archives still need the pmlogrewrite rules after the agent is removed.
-  const kept = [...needed, rulesPath()];
+  const kept = [...needed, rulesPath('dm')];
   for (const file of files) if (!kept.includes(file) && !isPackaged(file)) rmSync(file, { force: true });
 }
 

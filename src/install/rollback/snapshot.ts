@@ -1,5 +1,6 @@
 import {
   chmodSync,
+  chownSync,
   lstatSync,
   mkdirSync,
   readdirSync,
@@ -30,6 +31,7 @@ export function snapshot(path: string): () => void {
     const entries = new Map(readdirSync(path).map((name) => [name, snapshot(join(path, name))]));
     return () => {
       mkdirSync(path, { recursive: true, mode: stats.mode });
+      chownSync(path, stats.uid, stats.gid);
       for (const name of readdirSync(path)) if (!entries.has(name)) rmSync(join(path, name), { recursive: true });
       for (const restore of entries.values()) restore();
     };
@@ -37,13 +39,14 @@ export function snapshot(path: string): () => void {
   const bytes = readFileSync(path);
   return () => {
     replaceFile(path, bytes, stats.mode);
+    chownSync(path, stats.uid, stats.gid);
   };
 }
 
 /** A reader sees the old file or the new one, and a full disk leaves the old. */
 export function replaceFile(path: string, content: string | Buffer, mode = 0o644): void {
   replace(path, (draft) => {
-    writeFileSync(draft, content, { flag: 'wx', flush: true });
+    writeFileSync(draft, content, { flag: 'wx', flush: true, mode });
     chmodSync(draft, mode);
   });
 }

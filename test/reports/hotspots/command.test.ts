@@ -314,14 +314,14 @@ describe('with nothing to rank', () => {
     expect(await report(archive)).toEqual({
       status: 0,
       stdout: expect.stringMatching(/^a\.db .* 100\.0$/m),
-      stderr: expect.stringContaining('dmstats create --areas'),
+      stderr: expect.stringContaining('keep DEVICE areas='),
     });
   });
 
   test.each([
-    ['regions of one area', whole, '', /dmstats create --areas 100 DEVICE/],
-    ['no files', whole, '-x group', /dmstats create --filemap FILE/],
-    ['other metrics', foreign, '', /dmstats create --areas.*pcp-dmstats\/areas/],
+    ['regions of one area', whole, '', /keep DEVICE areas=100/],
+    ['no files', whole, '-x group', /dmstats create --precise .*--filemap FILE/],
+    ['other metrics', foreign, '', /keep DEVICE areas=.*pcp-dmstats\/areas/],
     ['a pattern', skewed, '-R nothing', /"nothing" matches none of vg-db, idle:a/],
     ['a name', skewed, 'vg', /"vg" matches none of vg-db/],
     ['one sample', skewed, '-T +5', /needs two samples/],

@@ -36,8 +36,8 @@ test('adds up as many intervals as it is told from another host', async () => {
 });
 
 test.each([
-  ['0', /dmstats create --areas/],
-  ['1', /dmstats create --areas/],
+  ['0', /keep DEVICE areas=/],
+  ['1', /keep DEVICE areas=/],
   ['-1', /more areas than the agent shows/],
 ])('says at once what is wrong with %s areas', async (areas, message) => {
   writeFileSync(count, areas);

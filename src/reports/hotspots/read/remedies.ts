@@ -1,13 +1,14 @@
+import { KEEP_REGIONS } from '../../../advice/commands.js';
+import { MAP_FILE } from '../../../regions/defaults.js';
 import { coverageOf } from '../../output/empty-report.js';
 import type { Source } from '../../source/source.js';
 
-const MAKE_AREAS = 'run "dmstats create --areas 100 DEVICE", or add areas=100 to a keep line of pcp-dmstats.conf';
-const MAP_FILE = 'run "dmstats create --filemap FILE"';
+const MAKE_AREAS = `run "${KEEP_REGIONS}", and put "keep DEVICE areas=100" above "keep *" in pcp-dmstats.conf`;
 
 export const RECORD = 'turn on the group pcp-dmstats/areas with pmlogconf';
 
 export function remedyFor(wantsFiles: boolean): string {
-  return wantsFiles ? MAP_FILE : MAKE_AREAS;
+  return wantsFiles ? `run "${MAP_FILE}"` : MAKE_AREAS;
 }
 
 /** Why there is nothing to rank, and what to type. */

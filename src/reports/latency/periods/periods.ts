@@ -1,3 +1,5 @@
+import { KEEP_REGIONS } from '../../../advice/commands.js';
+import { MAP_FILE } from '../../../regions/defaults.js';
 import { REQUEST_BASED_METRIC } from '../../../text/request-based.js';
 import { coverageOf, type EmptyReport } from '../../output/empty-report.js';
 import { classifyRecords } from '../../source/record-spacing.js';
@@ -53,8 +55,7 @@ function noHistograms(subject: Subject, source: Source, requestBased: RequestBas
   if (reason) warn(reason);
   const lack = `no ${subject === 'group' ? 'group' : 'region'} has a latency histogram`;
   if (source.isArchive) return new Error(`${lack} in ${metricOf(subject)}${coverageOf(source)}`);
-  const target = subject === 'group' ? '--filemap FILE' : 'DEVICE';
-  return new Error(`${lack}: run "dmstats create --bounds 1ms,10ms,100ms ${target}"`);
+  return new Error(`${lack}: run "${subject === 'group' ? MAP_FILE : KEEP_REGIONS}"`);
 }
 
 /** Makes periods of samples whose first metric is a hist_count. */
