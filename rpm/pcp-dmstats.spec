@@ -6,7 +6,7 @@
 %global __provides_exclude_from ^%{program}/
 
 Name:           pcp-dmstats
-Version:        0.1.0
+Version:        0.2.0
 Release:        1%{?dist}
 Summary:        Performance Co-Pilot agent and reports for device-mapper
 License:        MIT
@@ -66,5 +66,8 @@ fi
 %license LICENSE
 
 %changelog
+* Sat Jan 02 2027 The pcp-dmstats contributors <maintainers@pcp-dmstats.invalid> - 0.2.0-1
+- See CHANGELOG.md for what changes and how to upgrade.
+
 * Wed Dec 23 2026 The pcp-dmstats contributors <maintainers@pcp-dmstats.invalid> - 0.1.0-1
 - Package the agents, the reports and the library.

@@ -65,7 +65,8 @@ function putCommand(): void {
 
 function putDocs(): void {
   const manual = filesIn('docs').filter((source) => source !== 'docs/man');
-  for (const source of ['README.md', 'CONTRIBUTING.md', 'examples', ...manual]) put(source, join(DOCS, source));
+  for (const source of ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', 'examples', ...manual])
+    put(source, join(DOCS, source));
   link(join(PACKAGED_PROGRAM, 'config'), join(DOCS, 'config'));
   for (const page of filesIn('docs/man')) put(page, join(MAN_PAGES, basename(page)));
 }

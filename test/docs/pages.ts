@@ -11,7 +11,7 @@ export const isManPage = ({ path }: Page) => path.endsWith('.1');
 
 export function readManual(): Page[] {
   const inDocs = readdirSync('docs', { recursive: true, encoding: 'utf8' }).filter((name) => /\.(md|1)$/.test(name));
-  const paths = ['README.md', 'CONTRIBUTING.md', ...inDocs.map((name) => `docs/${name}`)];
+  const paths = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', ...inDocs.map((name) => `docs/${name}`)];
   return paths.map((path) => ({ path, text: readFileSync(path, 'utf8') }));
 }
 

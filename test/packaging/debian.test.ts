@@ -5,7 +5,7 @@ import { Container } from '../../scripts/container/container.js';
 import { startPmcd } from '../../scripts/guest/pmcd.js';
 import { scratchFolder } from '../cli.js';
 import { hasNoContainer, HOME } from '../install/container.js';
-import { hasRelease, releaseCheckout } from '../release-checkout.js';
+import { hasReleases, releaseCheckout, RELEASES } from '../release-checkout.js';
 import { buildPackage, output } from './build.js';
 
 const CONF = '/etc/pcp/pcp-dmstats.conf';
@@ -92,10 +92,10 @@ describe.skipIf(hasNoContainer)('beside the pcp package', { timeout: 600_000 }, 
     expect(await pcpFiles(host)).toBe(files);
   });
 
-  test.skipIf(!hasRelease)(
+  test.skipIf(!hasReleases)(
     "takes over from the release's Install without a question, and gives the stock agent back",
     async () => {
-      const [release, host] = await Promise.all([releaseCheckout(), startHost()]);
+      const [release, host] = await Promise.all([releaseCheckout(RELEASES[0]), startHost()]);
       // The sample sources would have the agent ask default addresses.
       await host.sh('rm -f "$PCP_PMDAS_DIR"/openmetrics/config.d/*');
       const files = await pcpFiles(host);
