@@ -31,6 +31,7 @@ const EXCEPTIONS = new Set(
       '-k',
       '--trackchanges',
       'thin_ls',
+      'cache_check',
       'PM_LABEL_OPTIONAL',
       'PMCD_LOCAL',
     ],

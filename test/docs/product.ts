@@ -39,7 +39,7 @@ export async function commandOptions() {
   const options = new Map<string, string[]>();
   for (const command of commands) {
     const help = await outputOf(command, '--help');
-    options.set(command, capturesOf(help, /^ +((?:-., )?--\S+)/gm).flatMap(flagsIn));
+    options.set(command, capturesOf(help, /(?:^ +|\. )((?:-., )?--\S+|-.(?= is the same))/gm).flatMap(flagsIn));
   }
   return options;
 }
