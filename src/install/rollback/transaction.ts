@@ -38,7 +38,7 @@ export async function transact(work: (transaction: Transaction) => Promise<void>
     console.error('Interrupted: undoing the changes once this step ends.');
   };
   const checkpoint = (): void => {
-    if (interruption) throw new Error(`interrupted by ${interruption}`);
+    if (interruption) throw new Error(interruption);
   };
   // A closed terminal or pipe must not end the process halfway.
   const ignore = (): void => undefined;
@@ -57,6 +57,8 @@ export async function transact(work: (transaction: Transaction) => Promise<void>
     checkpoint();
     for (const finish of finishes) finish();
   } catch (cause) {
+    // A signal also ends a tool that is just starting, whose failure is then nothing to mend.
+    const reason = interruption ? `interrupted by ${interruption}` : messageOf(cause);
     const failures: string[] = [];
     for (const undo of undos.toReversed()) {
       try {
@@ -66,7 +68,7 @@ export async function transact(work: (transaction: Transaction) => Promise<void>
       }
     }
     const result = failures.length > 0 ? `could not be undone: ${failures.join('; ')}` : 'were undone';
-    throw new Error(`${messageOf(cause)} (the changes ${result})`, { cause });
+    throw new Error(`${reason} (the changes ${result})`, { cause });
   } finally {
     for (const signal of SIGNALS) process.off(signal, interrupt);
     for (const stream of streams) stream.off('error', ignore);

@@ -45,6 +45,14 @@ test('goes on undoing past a step that cannot be undone, and says so', async () 
   expect(existsSync(file)).toBe(false);
 });
 
+test('names a signal as the cause, and not the tool that it ended', async () => {
+  const failing = transact(() => {
+    process.emit('SIGHUP', 'SIGHUP');
+    return Promise.reject(new Error('"register" failed'));
+  });
+  await expect(failing).rejects.toThrow(/^interrupted by SIGHUP \(the changes were undone\)$/);
+});
+
 test('refuses while another installer holds the lock, and takes over the lock of a dead one', async () => {
   const lock = `${scratch()}/lock`;
   symlinkSync(String(process.ppid), lock);
